@@ -9,7 +9,11 @@ from importlib.metadata import version
 from types import ModuleType
 
 from workbench import gallery
-from workbench.engine import design_of, far_field, field, field_map, network, power, sheet_currents, solve, source_of
+from workbench.engine import network
+from workbench.engine.dataset import design_of, source_of
+from workbench.engine.farfield import far_field
+from workbench.engine.fieldmap import field_map
+from workbench.engine.fields import field
 from workbench.engine.network import (
     PrecisionWarning,
     abcd_matrix,
@@ -19,29 +23,35 @@ from workbench.engine.network import (
     s_matrix,
     wave_matrix,
 )
-from workbench.io import (
-    Project,
-    TableWarning,
-    load,
-    load_result,
-    plot_result,
+from workbench.engine.power import power, sheet_currents
+from workbench.engine.solver import solve
+from workbench.goals.kinds import (
+    Beam,
+    Cloak,
+    CustomGoal,
+    FarFieldPattern,
+    LowReflection,
+    MatchField,
+    ModePurity,
+    RadiatedPower,
+)
+from workbench.goals.merit import evaluate
+from workbench.io.exporters.fields import write_cut, write_pattern
+from workbench.io.exporters.layout import write_cell_table, write_layout
+from workbench.io.exporters.profiles import (
     profile_expressions,
-    read_cell_admittance,
-    read_cell_table,
-    read_profiles,
-    save,
-    save_figure,
-    save_result,
-    write_cell_table,
     write_coefficients,
     write_comsol_table,
-    write_cut,
     write_expressions,
-    write_layout,
-    write_pattern,
     write_profiles,
-    write_touchstone,
 )
+from workbench.io.importers.cell_tables import read_cell_admittance, read_cell_table
+from workbench.io.importers.profiles import read_profiles
+from workbench.io.importers.touchstone import write_touchstone
+from workbench.io.project import Project
+from workbench.io.project_file import load, save
+from workbench.io.results import load_result, save_result
+from workbench.io.tables.table import TableWarning
 from workbench.model import (
     ETA0,
     PEC,
@@ -57,37 +67,23 @@ from workbench.model import (
     Sheet,
     SteppedProfile,
 )
-from workbench.realization import (
-    RO4003C,
-    CellTable,
-    Substrate,
-    at_frequency,
-    cell_study,
-    extract_admittance,
-    frequency_sweep,
-    layout,
-    parameter_sweep,
-    retune,
-    to_cells,
-    tolerance_study,
-    with_loss,
-    with_substrate,
-)
+from workbench.model.dispersion import at_frequency
+from workbench.plotting.figure import plot_result, save_figure
+from workbench.realization.cells import to_cells
+from workbench.realization.extraction import extract_admittance
+from workbench.realization.lookup import CellTable
+from workbench.realization.loss import with_loss
+from workbench.realization.retuning import retune
+from workbench.realization.substrate import RO4003C, Substrate, with_substrate
+from workbench.realization.unrolled import layout
+from workbench.studies.bandwidth import frequency_sweep
+from workbench.studies.cell_cost import cell_study
+from workbench.studies.sweep import parameter_sweep
+from workbench.studies.tolerance import tolerance_study
 from workbench.support.extras import MissingExtraError
 from workbench.support.progress import Cancelled
-from workbench.synthesis import (
-    Beam,
-    Cloak,
-    CustomGoal,
-    FarFieldPattern,
-    LowReflection,
-    MatchField,
-    ModePurity,
-    RadiatedPower,
-    evaluate,
-    sensitivity,
-    synthesize,
-)
+from workbench.synthesis.influence import sensitivity
+from workbench.synthesis.optimizer import synthesize
 from workbench.verification import verify
 
 __version__ = version("metasurface-workbench")

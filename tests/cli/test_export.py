@@ -4,7 +4,7 @@ import pytest
 import workbench as wb
 from tests.devices import random_design
 from workbench.cli import main
-from workbench.io.exports import EXPORTS
+from workbench.io.exporters.catalog import EXPORTS
 
 PROJECT = wb.Project(random_design((0.3, 0.5), K=1).replace(frequency=3e9), [wb.LineSource(0.1)])
 

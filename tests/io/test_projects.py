@@ -9,8 +9,8 @@ import workbench as wb
 from tests.devices import DATA
 from tests.strategies import designs, sources
 from tests.tables import saved
+from workbench.goals.records import GOAL_KINDS
 from workbench.io.project_file import FORMAT_VERSION, from_json, to_json
-from workbench.synthesis.records import GOAL_KINDS
 
 LINE, PLANE = wb.LineSource(1.25, 0.1, 2 - 1j), wb.PlaneWave(-0.5, 1j)
 EVERYTHING = wb.Project(

@@ -9,7 +9,7 @@ from tests.devices import random_design, random_profile
 from workbench.engine.cascade import solve_truncated
 from workbench.engine.dataset import to_dataset
 from workbench.engine.farfield import outgoing_amplitudes
-from workbench.realization.trials import confirmed
+from workbench.studies.trials import confirmed
 
 SOURCE = wb.LineSource(0.2, 0.4)
 DESIGN = random_design((0.6, 0.9), 2, seed=1)

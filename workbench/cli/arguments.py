@@ -16,7 +16,7 @@ from workbench.io.project import Project
 from workbench.io.project_file import load
 from workbench.model import DesignError, checks
 from workbench.model.sources import Excitation, as_sources
-from workbench.realization.trials import solved_as_built
+from workbench.studies.trials import solved_as_built
 
 
 def add_project(parser: argparse.ArgumentParser) -> None:

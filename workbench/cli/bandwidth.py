@@ -8,7 +8,7 @@ import argparse
 
 from workbench.cli import building
 from workbench.cli.arguments import open_project
-from workbench.realization.bandwidth import frequency_sweep
+from workbench.studies.bandwidth import frequency_sweep
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -9,15 +9,15 @@ from typing import Any
 import xarray as xr
 
 from workbench.cli.arguments import add_project, check_output
-from workbench.io.csv_file import write_csv
+from workbench.io.exporters.csv_file import write_csv
 from workbench.io.project import Project
 from workbench.io.results import save_result
-from workbench.io.units import parse_unit
+from workbench.io.tables.units import parse_unit
 from workbench.model import Design, DesignError
 from workbench.realization.cells import CELL_VALUES, to_cells
 from workbench.realization.loss import with_loss
 from workbench.realization.substrate import RO4003C, SIDES, Substrate, with_substrate
-from workbench.realization.trials import ROUGH_TOLERANCE
+from workbench.studies.trials import ROUGH_TOLERANCE
 
 
 def fraction(text: str) -> float:

@@ -10,8 +10,8 @@ import numpy as np
 from workbench.cli import building
 from workbench.cli.arguments import add_project, check_output, open_project
 from workbench.io.project_file import save
-from workbench.realization.cell_cost import cell_study
 from workbench.realization.cells import to_cells
+from workbench.studies.cell_cost import cell_study
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from workbench.cli.arguments import add_accuracy, add_project, add_source, check_output, degrees, open_project, solved
 from workbench.engine.fields import PARTS
-from workbench.io.exports import EXPORTS
+from workbench.io.exporters.catalog import EXPORTS
 
 _OPTIONS = ("points", "angle", "radius", "phi", "extent", "part", "M")
 

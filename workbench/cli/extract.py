@@ -10,8 +10,8 @@ import numpy as np
 
 from workbench.cli import building
 from workbench.cli.arguments import check_output
-from workbench.io.cell_tables import read_cell_admittance
-from workbench.io.csv_file import write_csv
+from workbench.io.exporters.csv_file import write_csv
+from workbench.io.importers.cell_tables import read_cell_admittance
 from workbench.model import DesignError
 
 

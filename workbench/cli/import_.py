@@ -10,7 +10,7 @@ from pathlib import Path
 
 from workbench.cli.arguments import check_output, open_project
 from workbench.cli.building import frequency
-from workbench.io.profile_import import POOR_FIT, FittedProfiles, read_profiles
+from workbench.io.importers.profiles import POOR_FIT, FittedProfiles, read_profiles
 from workbench.io.project import Project
 from workbench.io.project_file import save
 from workbench.model import DesignError, checks

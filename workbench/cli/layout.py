@@ -12,10 +12,10 @@ import xarray as xr
 from workbench.cli import building
 from workbench.cli.arguments import check_output, open_project
 from workbench.engine.dataset import design_of
-from workbench.io.cell_tables import read_cell_table
-from workbench.io.layout import write_cell_table, write_layout
-from workbench.realization.trials import Trial, figures
+from workbench.io.exporters.layout import write_cell_table, write_layout
+from workbench.io.importers.cell_tables import read_cell_table
 from workbench.realization.unrolled import layout
+from workbench.studies.trials import Trial, figures
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -11,9 +11,9 @@ import xarray as xr
 
 from workbench.cli.arguments import add_accuracy, add_project, add_source, check_output, open_project, solved
 from workbench.engine.power import power
+from workbench.goals.merit import figures_from
 from workbench.io.results import save_result
-from workbench.realization.trials import solved_as_built
-from workbench.synthesis.figures import figures_from
+from workbench.studies.trials import solved_as_built
 
 _MODES_LISTED = 5
 

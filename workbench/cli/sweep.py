@@ -14,8 +14,8 @@ import numpy as np
 from workbench.cli import building
 from workbench.cli.arguments import open_project
 from workbench.model import checks
-from workbench.realization.study import MAX_TRIALS
-from workbench.realization.sweep import parameter_sweep
+from workbench.studies.study import MAX_TRIALS
+from workbench.studies.sweep import parameter_sweep
 
 
 def number(text: str) -> float:

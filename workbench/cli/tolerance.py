@@ -10,7 +10,7 @@ from typing import Any
 from workbench.cli import building
 from workbench.cli.arguments import open_project
 from workbench.model import DesignError
-from workbench.realization.tolerance import tolerance_study
+from workbench.studies.tolerance import tolerance_study
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from workbench.goals.base import Goal, as_goals
 from workbench.model import Design, DesignError, checks
 from workbench.model.design import as_design
 from workbench.model.limits import MAX_SOURCES
 from workbench.model.records import located
 from workbench.model.sources import Excitation, Source, as_excitation
-from workbench.synthesis.goal import Goal, as_goals
 
 
 @dataclass(frozen=True)

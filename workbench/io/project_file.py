@@ -4,6 +4,8 @@ import json
 from collections import Counter
 from typing import Any
 
+from workbench.goals.base import MAX_GOALS
+from workbench.goals.records import goal_from_record, goal_to_record
 from workbench.io.files import check_size, check_suffix, decode, read_bytes, reading
 from workbench.io.project import Project, as_project
 from workbench.model import Design, DesignError, checks
@@ -17,8 +19,6 @@ from workbench.model.records import (
     source_to_record,
 )
 from workbench.support.atomic import PathLike, write_atomically
-from workbench.synthesis.goal import MAX_GOALS
-from workbench.synthesis.records import goal_from_record, goal_to_record
 
 FORMAT_VERSION = 1
 

@@ -6,7 +6,7 @@ from workbench.model import ETA0, Design, Profile, checks
 from workbench.model.design import as_design
 from workbench.model.limits import MAX_K
 from workbench.model.profile import AnyProfile
-from workbench.realization.reshaping import reshaped
+from workbench.model.reshaping import reshaped
 
 # A smooth profile's loss is kept to this many times its order K.
 _ORDERS_OF_LOSS = 4

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 
+from workbench.goals.base import Goal, as_goals
+from workbench.goals.merit import Figure, evaluate
 from workbench.model import Design, DesignError, Medium, Profile, checks
 from workbench.model.design import as_design
 from workbench.model.units import K0
@@ -13,8 +15,6 @@ from workbench.realization.cells import is_cut, patterned
 from workbench.realization.loss import with_loss
 from workbench.realization.substrate import RO4003C, Substrate, wavelength_mm, with_substrate
 from workbench.support.progress import Progress, reporting
-from workbench.synthesis.figures import Figure, evaluate
-from workbench.synthesis.goal import Goal, as_goals
 from workbench.synthesis.optimizer import synthesize
 
 # The loss follows the susceptance, which tuning moves; so it is worked out afresh this many times.

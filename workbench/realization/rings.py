@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.model import Design, SteppedProfile
-from workbench.realization import grids
+from workbench.realization import closed_forms
+from workbench.realization.cell_frame import CellFrame, Rectangle
 from workbench.realization.cells import cell_counts
-from workbench.realization.copper import CellFrame, Rectangle
 from workbench.realization.lookup import DRAWN_SHAPES, CellTable
 from workbench.realization.substrate import wavelength_mm
 
@@ -56,7 +56,7 @@ class Ring:
 
 def plan_ring(design: Design, index: int, frame: CellFrame, tables: Sequence[CellTable], slack: float) -> Ring:
     """The ring for one stepped sheet, from `tables` or with none from the closed forms."""
-    sheet, wavelength, sides = design.sheets[index], wavelength_mm(design), grids.surroundings(design, index)
+    sheet, wavelength, sides = design.sheets[index], wavelength_mm(design), closed_forms.surroundings(design, index)
     wanted = sheet.electric or SteppedProfile((0,) * cell_counts(design)[index])
     assert isinstance(wanted, SteppedProfile)
     y = wanted.samples()
@@ -82,7 +82,7 @@ def plan_ring(design: Design, index: int, frame: CellFrame, tables: Sequence[Cel
         built[oversized], sizes[oversized], units[oversized] = 0, np.nan, ""
         if not tables:
             period = max(frame.period(shape), frame.width) / wavelength
-            valid[chosen] = grids.electrical_period(period, sides) <= grids.MAX_PERIOD
+            valid[chosen] = closed_forms.electrical_period(period, sides) <= closed_forms.MAX_PERIOD
     if not tables:
         # The closed forms know no loss, so the copper is taken to have what the design expects of it.
         built += np.clip(y.real, 0, _ORDINARY_LOSS * np.abs(built.imag))
@@ -92,7 +92,7 @@ def plan_ring(design: Design, index: int, frame: CellFrame, tables: Sequence[Cel
 
     period = frame.period("strip")
     thin = np.array([min(2 * frame.min_feature, period / 2)])
-    thin_strip = grids.susceptance("strip", thin / wavelength, period / wavelength, sides)[0]
+    thin_strip = closed_forms.susceptance("strip", thin / wavelength, period / wavelength, sides)[0]
     highly_inductive = ((thin_strip < y.imag) & (y.imag < -slack)) | (y.imag < NEAR_SHORT)
     phase = np.arctan(y.imag / 2)
     steep = np.abs(phase - np.roll(phase, 1)) > MAX_PHASE_STEP

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from workbench.goals.base import flag
 from workbench.model import PEC, Design, DesignError, LineSource, Profile, SteppedProfile, checks
 from workbench.model.boards import board_owners
 from workbench.model.design import KINDS, lossless_unit
@@ -16,7 +17,6 @@ from workbench.model.limits import MAX_K
 from workbench.model.profile import AnyProfile
 from workbench.model.sources import Source
 from workbench.model.units import K0
-from workbench.synthesis.goal import flag
 from workbench.synthesis.variables import Range, TunedProfile, Variables, coefficient_names
 
 Lock = int | tuple[int, str] | tuple[int, str, str]

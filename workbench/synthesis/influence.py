@@ -6,12 +6,12 @@ import numpy as np
 import xarray as xr
 
 from workbench.engine.dataset import labels
+from workbench.goals.base import Goal, as_goals
+from workbench.goals.merit import evaluate
 from workbench.model import Design, DesignError, SteppedProfile
 from workbench.model.design import KINDS, as_design, lossless_unit
 from workbench.support.blas import single_threaded
-from workbench.synthesis.figures import evaluate
 from workbench.synthesis.freedom import MAX_VARIABLES
-from workbench.synthesis.goal import Goal, as_goals
 from workbench.synthesis.objective import Objective
 from workbench.synthesis.problem import Problem
 from workbench.synthesis.variables import TunedProfile, Variables, coefficient_names

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.engine.derivatives import Linearization, Response, Variation
+from workbench.goals.base import SEARCH_MARGIN
+from workbench.goals.misfits import Misfit
+from workbench.goals.waves import orders, radiated_alone, radiating_order, sources_in, unbounded
 from workbench.model import Design, Profile, Sheet
 from workbench.model.units import K0
-from workbench.synthesis.goal import SEARCH_MARGIN
-from workbench.synthesis.misfits import Misfit
 from workbench.synthesis.problem import Problem
 from workbench.synthesis.variables import harmonics_of
-from workbench.synthesis.waves import orders, radiated_alone, radiating_order, sources_in, unbounded
 
 # The step in k₀ρ by which the robust term, itself a derivative, is differenced for a free radius.
 _RADIUS_STEP = 1e-6

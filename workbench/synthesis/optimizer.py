@@ -12,6 +12,9 @@ import xarray as xr
 
 from workbench.engine.dataset import labels
 from workbench.engine.system import refuse_oversized
+from workbench.goals.base import SEARCH_MARGIN, Goal, as_goals
+from workbench.goals.kinds import Cloak, RadiatedPower
+from workbench.goals.merit import Figure, evaluate
 from workbench.model import Design, DesignError, LineSource, Sheet, checks
 from workbench.model.boards import board_owners
 from workbench.model.design import as_design
@@ -21,10 +24,7 @@ from workbench.model.sources import comes_from_afar
 from workbench.support.blas import single_threaded
 from workbench.support.progress import Progress, reporting
 from workbench.synthesis.bounds import allowed_present
-from workbench.synthesis.figures import Figure, evaluate
 from workbench.synthesis.freedom import Freedom, Lock, variables_for
-from workbench.synthesis.goal import SEARCH_MARGIN, Goal, as_goals
-from workbench.synthesis.goals import Cloak, RadiatedPower
 from workbench.synthesis.objective import Objective
 from workbench.synthesis.outcome import Synthesis
 from workbench.synthesis.problem import Problem

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import xarray as xr
 
+from workbench.goals.merit import Figure
 from workbench.model import Design
-from workbench.synthesis.figures import Figure
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -5,9 +5,9 @@ from functools import cached_property
 
 from workbench.engine.convergence import first_guess
 from workbench.engine.coupling import Coupling, entries
+from workbench.goals.base import Goal
 from workbench.model import CylindricalMode, Design, Profile, Sheet
 from workbench.model.limits import MAX_M
-from workbench.synthesis.goal import Goal
 from workbench.synthesis.variables import Variables
 
 

@@ -14,12 +14,12 @@ from functools import partial
 
 import numpy as np
 
+from workbench.goals.base import Goal
+from workbench.goals.merit import Figure, evaluate
 from workbench.support.progress import Cancelled
 from workbench.support.tasks import as_finished
 from workbench.synthesis.bounds import Bounds, allowed_present
 from workbench.synthesis.descent import Candidate, descend
-from workbench.synthesis.figures import Figure, evaluate
-from workbench.synthesis.goal import Goal
 from workbench.synthesis.problem import Problem
 from workbench.synthesis.starts import draw_start
 from workbench.synthesis.watch import Watch

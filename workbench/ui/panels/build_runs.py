@@ -11,18 +11,24 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from workbench import realization
 from workbench.engine import network, solve
 from workbench.engine.dataset import design_of
-from workbench.io.cell_tables import read_cell_admittance, read_cell_table
-from workbench.io.layout import write_cell_table, write_layout
+from workbench.goals.base import Goal
+from workbench.io.exporters.layout import write_cell_table, write_layout
+from workbench.io.importers.cell_tables import read_cell_admittance, read_cell_table
 from workbench.io.results import save_result
 from workbench.model import Design, DesignError, checks
 from workbench.model.sources import Excitation
+from workbench.realization.cells import to_cells
+from workbench.realization.loss import with_loss
 from workbench.realization.retuning import retune
-from workbench.realization.substrate import Substrate
-from workbench.realization.trials import Trial, figures
-from workbench.synthesis.goal import Goal
+from workbench.realization.substrate import Substrate, with_substrate
+from workbench.realization.unrolled import layout
+from workbench.studies.bandwidth import frequency_sweep
+from workbench.studies.cell_cost import cell_study
+from workbench.studies.sweep import parameter_sweep
+from workbench.studies.tolerance import tolerance_study
+from workbench.studies.trials import Trial, figures
 from workbench.ui.kit.controls import parse_numbers
 from workbench.ui.state.transfer import read_upload
 from workbench.verification import verify
@@ -69,9 +75,9 @@ class Outcome:
 
 
 def run_cells(request: Request, pitch: float, value: str) -> Outcome:
-    stepped = realization.to_cells(request.design, pitch=pitch, value=value)
+    stepped = to_cells(request.design, pitch=pitch, value=value)
     pitches = pitch * np.array([0.5, 0.7, 1, 1.4, 2, 3])
-    found = realization.cell_study(pitch=pitches, value=value, **request.study)
+    found = cell_study(pitch=pitches, value=value, **request.study)
     own = found.sel(pitch=pitch)
     counts, verdict = ", ".join(map(str, own["count"].values)), "pass" if own.passed else "do not pass"
     offer = f"“Use this design” takes your pitch of {pitch:g} λ: rings of {counts} cells, which {verdict}."
@@ -93,8 +99,8 @@ def run_substrate(request: Request, side: str, Q: float | None, resistance: floa
             request.design, request.goals, substrate, side=side, Q=Q, resistance=resistance, **bounds, **request.running
         )
         return Outcome(str(found), design=found.design)
-    printed = realization.with_substrate(request.design, substrate, side) if substrate else request.design
-    return Outcome("Ready, not tuned again.", design=realization.with_loss(printed, Q, resistance=resistance))
+    printed = with_substrate(request.design, substrate, side) if substrate else request.design
+    return Outcome("Ready, not tuned again.", design=with_loss(printed, Q, resistance=resistance))
 
 
 def _marks(text: str) -> Any:
@@ -110,20 +116,18 @@ def run_tolerance(request: Request, marks: str, samples: int, seed: int, radius:
         "seed": seed,
         "radius_error_mm": radius,
     }
-    return Outcome.of(realization.tolerance_study(**errors, **options, marks=_marks(marks), **request.study))
+    return Outcome.of(tolerance_study(**errors, **options, marks=_marks(marks), **request.study))
 
 
 def run_bandwidth(request: Request, marks: str, span: float | None, points: int) -> Outcome:
     points = request.solves("points", points, 2000)
-    return Outcome.of(
-        realization.frequency_sweep(span=span and span / 100, points=points, marks=_marks(marks), **request.study)
-    )
+    return Outcome.of(frequency_sweep(span=span and span / 100, points=points, marks=_marks(marks), **request.study))
 
 
 def run_sweep(request: Request, parameter: str, start: float, stop: float, points: int) -> Outcome:
     ends = checks.real_number("from", start), checks.real_number("to", stop)
     values = np.linspace(*ends, request.solves("points", points, 2000))
-    return Outcome.of(realization.parameter_sweep(parameter=parameter.strip(), values=values, **request.study))
+    return Outcome.of(parameter_sweep(parameter=parameter.strip(), values=values, **request.study))
 
 
 def run_finite_elements(request: Request, tolerance: float) -> Outcome:
@@ -137,7 +141,7 @@ def run_finite_elements(request: Request, tolerance: float) -> Outcome:
 def run_layout(request: Request, column: str, length_unit: str | None, unit: str | None, **options: Any) -> Outcome:
     read = partial(read_cell_table, column=column or None, length_unit=length_unit, unit=unit)
     table = read_upload(*request.file, read) if request.file else ()
-    drawn = realization.layout(request.design, table=table, **options)
+    drawn = layout(request.design, table=table, **options)
     drawing = partial(write_layout, drawn, name=request.name)
     as_drawn = figures(Trial(design_of(drawn), tuple(request.goals)))
     return Outcome(

@@ -11,14 +11,14 @@ import ipywidgets as w
 import numpy as np
 
 from workbench.engine.dataset import design_of, source_of
-from workbench.io.exports import EXPORTS
-from workbench.io.figure import FIGURE_SUFFIXES
-from workbench.io.profile_import import FittedProfiles, read_profiles
+from workbench.io.exporters.catalog import EXPORTS
+from workbench.io.importers.profiles import FittedProfiles, read_profiles
 from workbench.io.project import Project
 from workbench.io.project_file import load, to_json
 from workbench.io.results import load_result
 from workbench.model import DesignError, Medium
 from workbench.model.design import KINDS
+from workbench.plotting.figure import FIGURE_SUFFIXES
 from workbench.ui.kit.bridge import Courier, Upload
 from workbench.ui.kit.controls import Action, Choice, Entry, bound, parse_numbers
 from workbench.ui.kit.form import AS_IN_FILE, Field, Form

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import ipywidgets as w
 
+from workbench.goals.base import Goal
+from workbench.goals.kinds import Beam, Cloak, FarFieldPattern, LowReflection, MatchField, ModePurity, RadiatedPower
 from workbench.model import DesignError, LineSource, checks
 from workbench.model.sources import Excitation
-from workbench.synthesis.goal import Goal
-from workbench.synthesis.goals import Beam, Cloak, FarFieldPattern, LowReflection, MatchField, ModePurity, RadiatedPower
 from workbench.ui.kit.controls import Action, Choice, format_number, parse_numbers
 from workbench.ui.kit.form import Field, Form
 from workbench.ui.kit.panel import Panel

@@ -22,7 +22,7 @@ from workbench.model.design import KINDS, as_design
 from workbench.model.limits import MAX_M
 from workbench.model.sources import Excitation, as_sources, named_order, source_layer
 from workbench.realization.cells import is_cut
-from workbench.realization.trials import solved_as_built
+from workbench.studies.trials import solved_as_built
 from workbench.support.extras import MissingExtraError
 from workbench.ui.state.allowance import current_allowance
 from workbench.ui.state.history import History

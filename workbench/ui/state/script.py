@@ -4,10 +4,10 @@ import dataclasses
 import textwrap
 from typing import Any
 
+from workbench.goals.kinds import CustomGoal
 from workbench.model.limits import MAX_M
 from workbench.model.medium import Conductor
 from workbench.realization.cells import is_cut
-from workbench.synthesis.goals import CustomGoal
 from workbench.ui.state.tuning import Tuning
 
 _WIDTH = 100

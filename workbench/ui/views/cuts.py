@@ -8,9 +8,9 @@ import numpy as np
 
 from workbench.engine.probes import Probe
 from workbench.engine.solution import Solution
+from workbench.goals.base import Goal
+from workbench.goals.merit import desired_field
 from workbench.support.colors import SERIES
-from workbench.synthesis.figures import desired_field
-from workbench.synthesis.goal import Goal
 from workbench.ui.kit.chart import DEGREE_TICKS, PINNED, Chart
 from workbench.ui.kit.panel import Panel
 from workbench.ui.kit.scales import SteadyLimit

@@ -8,9 +8,9 @@ import ipywidgets as w
 from workbench.engine.convergence import TOLERANCE
 from workbench.engine.power import outgoing_power
 from workbench.engine.solution import Solution
+from workbench.goals.base import Goal
+from workbench.goals.merit import Figure, figure_of
 from workbench.model.sources import comes_from_afar
-from workbench.synthesis.figures import Figure, figure_of
-from workbench.synthesis.goal import Goal
 from workbench.ui.kit.panel import Panel
 from workbench.ui.kit.parts import markup
 

@@ -1,0 +1,1 @@
+"""What a design should do, and its figures of merit."""

@@ -1,0 +1,116 @@
+"""How far a vector of modal amplitudes is from what a goal wants, as a residual to be driven to zero."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from workbench.goals.waves import unit
+
+
+class Misfit(Protocol):
+    """Both methods accept leading batch axes. The cost is the sum of the squared magnitudes of the residual."""
+
+    def residual(self, amplitudes: np.ndarray) -> np.ndarray:
+        """(..., amplitude) to (..., residual)."""
+
+    def derivative(self, amplitudes: np.ndarray, changes: np.ndarray) -> np.ndarray:
+        """The residual's rate of change along each of `changes`: (..., direction, amplitude) likewise."""
+
+
+def _unit_derivative(amplitudes: np.ndarray, changes: np.ndarray) -> np.ndarray:
+    """The rate of change of `unit(amplitudes)`."""
+    size = np.linalg.norm(amplitudes, axis=-1)[..., None, None]
+    direction = unit(amplitudes)
+    along = (changes @ direction.conj()[..., None]).real
+    return (changes - along * direction[..., None, :]) * (1 / np.where(size, size, 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Alignment:
+    """â − t for the unit vectors â, along amplitudes + `offset`, and t = `target`.
+
+    With `free_phase` it is the part of â across t, whose cost is the share of the power that is not in t.
+    """
+
+    target: np.ndarray
+    free_phase: bool = True
+    offset: np.ndarray | float = 0.0
+
+    def residual(self, amplitudes: np.ndarray) -> np.ndarray:
+        direction = unit(amplitudes + self.offset)
+        if not self.free_phase:
+            return direction - self.target
+        # A device that radiates nothing has none of its power in the target.
+        return np.where(direction.any(axis=-1, keepdims=True), self._across(direction), self.target)
+
+    def derivative(self, amplitudes: np.ndarray, changes: np.ndarray) -> np.ndarray:
+        turned = _unit_derivative(amplitudes + self.offset, changes)
+        return self._across(turned) if self.free_phase else turned
+
+    def _across(self, vectors: np.ndarray) -> np.ndarray:
+        return vectors - (vectors @ self.target.conj())[..., None] * self.target
+
+
+@dataclass(frozen=True, eq=False)
+class Distance:
+    """(amplitudes − `target`) / `scale`."""
+
+    target: np.ndarray | float
+    scale: float
+
+    def residual(self, amplitudes: np.ndarray) -> np.ndarray:
+        return (amplitudes - self.target) / self.scale
+
+    def derivative(self, amplitudes: np.ndarray, changes: np.ndarray) -> np.ndarray:
+        return changes / self.scale
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """|â · `matrix`| − `target`: the magnitude of a pattern, whatever its phase."""
+
+    matrix: np.ndarray
+    target: np.ndarray
+
+    def residual(self, amplitudes: np.ndarray) -> np.ndarray:
+        return np.abs(unit(amplitudes) @ self.matrix) - self.target
+
+    def derivative(self, amplitudes: np.ndarray, changes: np.ndarray) -> np.ndarray:
+        phase = np.exp(-1j * np.angle(amplitudes @ self.matrix))
+        return (phase[..., None, :] * (_unit_derivative(amplitudes, changes) @ self.matrix)).real
+
+
+@dataclass(frozen=True, eq=False)
+class Floor:
+    """ln(`level` / Σ|amplitudes|²) where the sum is below `level`, and zero above."""
+
+    level: float
+
+    def _power(self, amplitudes: np.ndarray) -> np.ndarray:
+        return np.maximum(np.sum(np.abs(amplitudes) ** 2, axis=-1, keepdims=True), 1e-30 * self.level)
+
+    def residual(self, amplitudes: np.ndarray) -> np.ndarray:
+        return np.maximum(np.log(self.level / self._power(amplitudes)), 0)
+
+    def derivative(self, amplitudes: np.ndarray, changes: np.ndarray) -> np.ndarray:
+        power = self._power(amplitudes)[..., None]
+        return -2 * (changes @ amplitudes.conj()[..., None]).real * (power < self.level) / power
+
+
+@dataclass(frozen=True, eq=False)
+class Differenced:
+    """Any `function` of the amplitudes. Only the function is differenced; `changes` are exact and need no solve."""
+
+    function: Callable[[np.ndarray], np.ndarray]
+
+    def residual(self, amplitudes: np.ndarray) -> np.ndarray:
+        values = np.array([self.function(row) for row in amplitudes.reshape(-1, amplitudes.shape[-1])])
+        return values.reshape(*amplitudes.shape[:-1], -1)
+
+    def derivative(self, amplitudes: np.ndarray, changes: np.ndarray) -> np.ndarray:
+        size, rate = (np.linalg.norm(a, axis=-1, keepdims=True) for a in (amplitudes[..., None, :], changes))
+        step = 1e-6 * np.where(size, size, 1) / np.where(rate, rate, 1)
+        ahead, behind = (self.residual(amplitudes[..., None, :] + sign * step * changes) for sign in (1, -1))
+        return (ahead - behind) / (2 * step)

@@ -1,0 +1,63 @@
+"""Everything a project can be exported as. The command line and the dashboard both read this table."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import xarray as xr
+
+from workbench.engine.dataset import source_of
+from workbench.io.exporters.fields import write_cut, write_pattern
+from workbench.io.exporters.profiles import write_coefficients, write_comsol_table, write_expressions, write_profiles
+from workbench.io.importers.touchstone import port_order, touchstone_suffix, write_touchstone
+from workbench.io.project import Project
+from workbench.io.results import save_result
+from workbench.model import DesignError
+from workbench.plotting.figure import save_figure
+from workbench.support.atomic import PathLike
+
+
+@dataclass(frozen=True)
+class Export:
+    """One kind of file. `writer(subject, path, **options)` is given the solved result if `needs_result`, and
+    otherwise the design. `options` names the keywords that it takes."""
+
+    name: str
+    label: str
+    suffix: str
+    writer: Callable[..., None]
+    options: tuple[str, ...] = ()
+    needs_result: bool = False
+
+    def suffix_for(self, project: Project, **options: Any) -> str:
+        """The suffix to write with. Touchstone's holds the number of ports, so it depends on the design."""
+        if self.writer is write_touchstone:
+            return touchstone_suffix(port_order(project.design, options.get("M")))
+        return self.suffix
+
+    def write(self, path: PathLike, project: Project, result: xr.Dataset | None = None, **options: Any) -> None:
+        """Write the file. A figure shows the project's first goal for the source of `result`."""
+        for option in options.keys() - set(self.options):
+            raise DesignError(f"{option} does not apply to the {self.name} export: leave it out.")
+        if self.writer is save_figure and result is not None:
+            source = source_of(result)
+            options["goal"] = next((goal for goal in project.goals if goal.source == source), None)
+        self.writer(result if self.needs_result else project.design, path, **options)
+
+
+_CUT_OPTIONS = ("radius", "phi", "extent", "points", "part")
+
+EXPORTS = {
+    export.name: export
+    for export in (
+        Export("profiles", "Sheet profiles (CSV)", ".csv", write_profiles, ("points",)),
+        Export("comsol", "COMSOL interpolation table", ".txt", write_comsol_table, ("points",)),
+        Export("expressions", "Closed-form expressions", ".txt", write_expressions, ("angle",)),
+        Export("coefficients", "Fourier coefficients (MATLAB)", ".mat", write_coefficients),
+        Export("touchstone", "S matrix (Touchstone)", ".sNp", write_touchstone, ("M",)),
+        Export("cut", "Field cut (CSV)", ".csv", write_cut, _CUT_OPTIONS, needs_result=True),
+        Export("pattern", "Far-field pattern (CSV)", ".csv", write_pattern, ("points",), needs_result=True),
+        Export("figure", "Figure (PNG)", ".png", save_figure, ("radius",), needs_result=True),
+        Export("result", "Whole result (netCDF)", ".nc", save_result, needs_result=True),
+    )
+}

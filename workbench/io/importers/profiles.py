@@ -1,0 +1,192 @@
+"""`read_profiles`: sheet profiles from a table of samples or of Fourier coefficients."""
+
+import math
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import nullcontext
+from functools import reduce
+from pathlib import Path
+from typing import Any
+
+from workbench.io.files import reading
+from workbench.io.importers.coefficient_tables import holds_coefficients, sheets_from_coefficients
+from workbench.io.importers.headers import sheet_order
+from workbench.io.importers.sample_tables import angle_columns, sheets_from_samples, unnamed_angle
+from workbench.io.importers.sheet_tables import (
+    Found,
+    Options,
+    check_sheet_count,
+    frequency_of,
+    lists_radii,
+    with_listed_radii,
+)
+from workbench.io.tables.formats import read_tables
+from workbench.io.tables.table import Table, TableWarning
+from workbench.model import Design, DesignError, GainWarning, Profile, Sheet, checks
+from workbench.model.design import KINDS, as_design
+from workbench.model.limits import MAX_K, MAX_SHEETS
+from workbench.model.records import located
+from workbench.realization.lookup import SAME_FREQUENCY
+from workbench.support.atomic import PathLike
+
+POOR_FIT = 0.01
+
+
+class FittedProfiles(list[Profile]):
+    """The profiles in a table, innermost first, with their `labels` and their fit `errors`.
+
+    An error is the RMS difference between profile and table round the circle, over the table's RMS.
+    """
+
+    def __init__(self, sheets: Sequence[Found], kind: str, frequency: float | None, setting: Mapping[str, Any]) -> None:
+        super().__init__(sheet.fit.profile for sheet in sheets)
+        self.labels = [sheet.label or str(number) for number, sheet in enumerate(sheets, 1)]
+        self.errors = [sheet.fit.error for sheet in sheets]
+        self.kind, self.frequency, self._sheets = kind, frequency, sheets
+        self.polarization, self._media = setting.get("polarization"), setting.get("media", ())
+
+    @property
+    def summary(self) -> str:
+        """A line for each sheet, with its order and fit error."""
+        return "\n".join(
+            f"sheet {label}: K = {profile.K}, fit error {error:.1e}"
+            for label, profile, error in zip(self.labels, self, self.errors, strict=True)
+        )
+
+    @property
+    def has_radii(self) -> bool:
+        """True when the table gives every sheet's radius, with a unit."""
+        return all(sheet.radius is not None for sheet in self._sheets)
+
+    def design(self, radii: Sequence[float] | None = None, frequency: float | None = None) -> Design:
+        """These sheets at `radii` wavelengths. Radii and frequency (Hz) default to the table's own.
+
+        They are in air under TM, unless a MATLAB file has the `eps`, `mu` and `polarization` of `write_coefficients`.
+        """
+        frequency = self.frequency if frequency is None else frequency
+        empty = Design() if frequency is None else Design(frequency=frequency)
+        if radii is None:
+            if not all(sheet.in_wavelengths or frequency or sheet.radius is None for sheet in self._sheets):
+                raise DesignError("the table gives radii as lengths and no frequency: give frequency (--frequency).")
+            known = ((sheet.radius, sheet.in_wavelengths) for sheet in self._sheets)
+            radii = [radius / (1 if scaled else empty.wavelength) for radius, scaled in known if radius is not None]
+        radii = checks.items("radii", radii, MAX_SHEETS)
+        if len(radii) != len(self):
+            raise DesignError(
+                f"there are {len(self)} sheets and {len(radii)} radii: give radii (--radii), one for each sheet, "
+                "in wavelengths."
+            )
+        media = self._media if len(self._media) == len(radii) + 1 else None
+        bare = empty.replace(sheets=map(Sheet, radii), media=media, polarization=self.polarization or "TM")
+        design = self.applied_to(bare)
+        for index, profile in enumerate(self):
+            if not profile and design.media[index] != design.media[index + 1]:  # a bare interface is written as zeros
+                design = design.with_sheet(index, **{self.kind: None})
+        return design
+
+    def applied_to(self, design: Design, sheets: Sequence[int] | None = None) -> Design:
+        """`design` with these profiles on the `sheets` of those indices.
+
+        By default they go on all its sheets, or else on those that are not bare interfaces.
+        """
+        everything = range(len(as_design(design).sheets))
+        if sheets is None:
+            sheets = [i for i in everything if len(everything) == len(self) or design.sheets[i].profiles]
+        sheets = [
+            checks.whole_number("sheets", i, 0, len(everything) - 1) for i in checks.items("sheets", sheets, MAX_SHEETS)
+        ]
+        if len(sheets) != len(self) or len(set(sheets)) != len(self):
+            raise DesignError(
+                f"the table has {len(self)} sheets and the design has {len(everything)}: give sheets (--sheets), "
+                "a different index for each profile."
+            )
+        if self.frequency and not math.isclose(self.frequency, design.frequency, rel_tol=SAME_FREQUENCY):
+            notice = f"The table is for {self.frequency / 1e9:g} GHz and the design for {design.frequency / 1e9:g} GHz."
+            warnings.warn(f"{notice} Its values are used as they are.", TableWarning, stacklevel=2)
+        for index, profile in zip(sheets, self, strict=True):
+            design = design.with_sheet(index, **{self.kind: profile})
+        return design
+
+
+def read_profiles(
+    path: PathLike,
+    K: int | None = None,
+    *,
+    unit: str | None = None,
+    angle_unit: str | None = None,
+    quantity: str | None = None,
+    kind: str = "electric",
+    columns: Sequence[str | int] | None = None,
+    worksheet: str | None = None,
+    decimal: str | None = None,
+    conjugate: bool = False,
+) -> FittedProfiles:
+    """A list of normalised profiles, one for each sheet in a CSV, TSV, xlsx or MATLAB table.
+
+    The table gives angles against sheet values, which are fitted, or Fourier coefficients. The list's `errors`
+    and `summary` report the fit, and an error above 1% raises a `TableWarning`. Whatever the file leaves open
+    must be given here; nothing is guessed.
+
+    Args:
+        K: the order of the profiles. By default, the lowest that fits samples to 1e-4, up to 20, or that of the
+            coefficients.
+        unit: of values whose header has none, such as "S", "mS", "ohm" or "normalised".
+        angle_unit: "deg" or "rad", if the header has none.
+        quantity: what unnamed columns hold: "Y", "G", "B", "Z", "R" or "X", or a repeating list such as "G,B".
+        kind: "electric" for y = η₀Y, "magnetic" for z = Z/η₀, or "magnetoelectric" for χ.
+        columns: the value columns to read, by header or by position from 1.
+        worksheet: the one to read; by default every one that holds such a table, in order.
+        decimal: "." or ",", for numbers such as 1,250 that the file does not settle.
+        conjugate: the table is written for e^{−iωt}.
+    """
+    K = None if K is None else checks.whole_number("K", K, 0, MAX_K)
+    options = Options(K, unit, angle_unit, quantity, checks.one_of("kind", kind, KINDS), columns, bool(conjugate))
+    with reading(path):
+        everything = read_tables(path, worksheet, decimal)
+        tables = [table for table in everything if angle_columns(table) or holds_coefficients(table)] or [
+            max(everything, key=lambda table: sum(len(column.cells) for column in table.columns if column.is_numeric))
+        ]
+        listings = [table for table in everything if table not in tables and lists_radii(table)]
+        frequencies = {*(frequency_of(table, columns) for table in tables), *map(frequency_of, listings)} - {None}
+        sheets = []
+        if len(frequencies) > 1:
+            raise DesignError("the worksheets are for different frequencies: choose one with worksheet (--worksheet).")
+        for table in tables:
+            prefix = table.name if len(tables) > 1 else ""
+            with located(f"worksheet {prefix!r}") if prefix else nullcontext():
+                sheets += [found._replace(label=f"{prefix} {found.label}".strip()) for found in _sheets(table, options)]
+            check_sheet_count(len(sheets))
+        sheets = _innermost_first(reduce(with_listed_radii, listings, sheets))
+    profiles = FittedProfiles(sheets, options.kind, next(iter(frequencies), None), tables[0].setting)
+    for notice in _notices(profiles.labels, sheets, options):
+        warnings.warn(f"{Path(path).name}: {notice}", type(notice), stacklevel=2)
+    return profiles
+
+
+def _sheets(table: Table, options: Options) -> Iterator[Found]:
+    angles = angle_columns(table)
+    if not angles and holds_coefficients(table):
+        return sheets_from_coefficients(table, options)
+    return sheets_from_samples(table, angles or [unnamed_angle(table)], options)
+
+
+def _innermost_first(sheets: list[Found]) -> list[Found]:
+    sheets = [sheets[index] for index in sheet_order([sheet.label for sheet in sheets])]
+    return sorted(sheets, key=lambda sheet: sheet.radius or 0) if all(sheet.radius for sheet in sheets) else sheets
+
+
+def _notices(labels: list[str], sheets: list[Found], options: Options) -> Iterator[Warning]:
+    for label, (_, (profile, error), gain, *_) in zip(labels, sheets, strict=True):
+        if error > POOR_FIT:
+            yield TableWarning(f"sheet {label} is {error:.1%} from its table at K = {profile.K}: try a higher K (--K).")
+        if profile and options.kind != "magnetoelectric" and not profile.coefficients.imag.any():
+            yield TableWarning(
+                f"sheet {label} is purely resistive: if the values are a susceptance or a reactance, name the "
+                "column B or X, or give quantity (--quantity)."
+            )
+        elif gain:
+            yield GainWarning(
+                f"sheet {label} has a negative real part, which is gain; it is read as given. Check the sign of "
+                "the loss"
+                + ("." if options.conjugate else ", and give e^{−iωt} data unchanged, with conjugate (--conjugate).")
+            )

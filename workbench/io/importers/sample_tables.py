@@ -1,0 +1,108 @@
+"""Tables of angle against sheet value: a column or a pair of columns for each sheet, or a block of rows."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import nullcontext
+
+import numpy as np
+
+from workbench.io.importers.fitting import fit_profile
+from workbench.io.importers.headers import meaning_of
+from workbench.io.importers.sheet_tables import (
+    Found,
+    Options,
+    check_sheet_count,
+    chosen_series,
+    radius_of,
+    rows_by_sheet,
+    shows_gain,
+)
+from workbench.io.importers.sheet_values import Series
+from workbench.io.tables.table import Column, Table, TableWarning
+from workbench.io.tables.units import parse_unit, unit_argument
+from workbench.model import DesignError
+from workbench.model.records import located
+
+_STARTS, _ENDS = {"start", "from", "begin", "min"}, {"end", "to", "stop", "max"}
+
+
+def angle_columns(table: Table) -> list[Column]:
+    """The columns that are named as, or have the unit of, an angle round the sheet. φ is preferred to θ."""
+    named: list[Column] = []
+    others: list[Column] = []
+    for column in table.columns:
+        meaning, unit = meaning_of(column.name), parse_unit(column.unit)
+        is_angle = unit.dimension == "angle" if unit else bool(meaning.angle) and column.is_numeric
+        if is_angle and not meaning.family and not meaning.part:
+            (named if meaning.angle == "azimuth" else others).append(column)
+    for candidates in (named, others):
+        if varying := [column for column in candidates if len(set(column.cells)) > 1]:
+            return varying
+    return (named + others)[:1]
+
+
+def unnamed_angle(table: Table) -> Column:
+    """The first numeric column, where no header says which is the angle."""
+    numeric = [column for column in table.columns if column.is_numeric]
+    if len(numeric) < 2 or numeric[0].unit or meaning_of(numeric[0].name).family:
+        raise DesignError(
+            f"none of the columns {table.listing} is an angle or an order: add a column 'phi (deg)' or 'phi (rad)', "
+            "or for Fourier coefficients the columns k, q and r."
+        )
+    return numeric[0]
+
+
+def sheets_from_samples(table: Table, angles: list[Column], options: Options) -> Iterator[Found]:
+    """A fit for each sheet in `table`."""
+    radians = {column: _radians(column, options.angle_unit) for column in angles}
+    _centre_cells(radians)
+    all_series, blocks = chosen_series(table, angles, options), rows_by_sheet(table)
+    check_sheet_count(len(all_series) * len(blocks))
+    for series in all_series:
+        angle = _angle_of(series, angles)
+        phi, values = radians[angle], series.as_kind(options.kind)
+        values = values.conj() if options.conjugate else values
+        for index in np.flatnonzero(np.isnan(phi) & ~np.isnan(values))[:1]:
+            raise DesignError(f"row {angle.rows[index]} of {angle.title} is empty: give its angle, or remove the row.")
+        if (empty := np.flatnonzero(np.isnan(values) & ~np.isnan(phi))).size:
+            warnings.warn(
+                f"rows with no value were left out of the fit of {series.columns[0].title}: {empty.size} in all, "
+                f"from row {angle.rows[empty[0]]}.",
+                TableWarning,
+                stacklevel=2,
+            )
+        for block, rows in blocks.items():
+            label, filled = f"{block} {series.label}".strip(), rows[~np.isnan(values[rows])]
+            with located(f"sheet {label}") if label else nullcontext():
+                if not filled.size:
+                    raise DesignError(f"{series.columns[0].title} has no values: fill it in or remove it.")
+                fit = fit_profile(phi[filled], values[filled], options.K)
+            yield Found(label, fit, shows_gain(values[filled], options.kind), *radius_of(table, rows))
+
+
+def _radians(column: Column, angle_unit: str | None) -> np.ndarray:
+    given, own = unit_argument("angle_unit", angle_unit, ("angle",), "deg or rad"), parse_unit(column.unit)
+    if given and own and given != own:
+        raise DesignError(f"angle_unit is {angle_unit!r}, but {column.title} is in {column.unit}: leave it out.")
+    unit = own or given
+    if unit is None:
+        problem = f"has the unit {column.unit!r}, which is not a known one" if column.unit else "has no unit"
+        raise DesignError(
+            f"the angle in {column.title} {problem}: write it in the header, as in 'phi (deg)', or give "
+            "angle_unit (--angle-unit), deg or rad."
+        )
+    return unit.factor * column.reals(blanks=True)
+
+
+def _centre_cells(radians: dict[Column, np.ndarray]) -> None:
+    """Where two columns give the edges of each cell, make both of them its middle."""
+    edges = [[c for c in radians if words & set(meaning_of(c.name).label.split())] for words in (_STARTS, _ENDS)]
+    for start, end in zip(*edges, strict=False):
+        width = (radians[end] - radians[start] + np.pi) % (2 * np.pi) - np.pi
+        radians[start] = radians[end] = radians[start] + width / 2
+
+
+def _angle_of(series: Series, angles: list[Column]) -> Column:
+    """The angle column with the same label as `series`, or else the nearest to its left."""
+    alike = [column for column in angles if meaning_of(column.name).label == series.label] or angles
+    return next((column for column in reversed(alike) if column.position < series.columns[0].position), alike[0])

@@ -1,0 +1,109 @@
+"""CSV, TSV and space-aligned text, with the comment lines of COMSOL, CST and numpy."""
+
+import csv
+import re
+from collections.abc import Iterator
+
+from workbench.io.files import check_cells, check_columns
+from workbench.io.tables.headed_block import Row, cell_from_text, data_extent, table_from_rows
+from workbench.io.tables.table import Table, as_text
+from workbench.io.tables.units import split_header
+from workbench.model import DesignError
+
+_SEPARATORS = ("\t", ";", ",", "|", " ")
+# A spreadsheet's #N/A or #DIV/0! is a damaged row, and "#," heads a column of row numbers.
+_COMMENT = re.compile(r"(?i)\s*(?:%+|!|//|#+(?!n/a|[a-z/0]+[!?]|[,;]))[ ]*")
+_SAMPLE_LINES, _LONGEST_NAME = 60, 500
+# A word with any unit that follows it, or a quoted name.
+_SPACED_HEADER = re.compile(r'"[^"]*"|\S+(?:\s+(?:\([^()]*\)|\[[^\[\]]*\]))?(?:\s+@\s+\S+)?')
+# MATLAB prints 1 + 2i with spaces.
+_SPACED_COMPLEX = re.compile(r" ([+-]) (?=[\d.eE+-]+[ij]\b)")
+
+
+def table_from_text(text: str, decimal: str | None = None) -> Table | None:
+    """The table in `text`, or None if it holds no numbers."""
+    check_cells(max(text.count("\n"), *(text.count(separator) for separator in "\t;,")))
+    lines, comments = text.split("\n"), {}
+    for number, line in enumerate(lines, 1):
+        if marker := _COMMENT.match(line):
+            comments[number], lines[number - 1] = line[marker.end() :], ""
+        elif re.fullmatch(r'(?i)"?sep=.?"?\s*', line):
+            lines[number - 1] = ""
+    separator = _separator(lines)
+    rows = _rows(lines, separator)
+    if (extent := data_extent(rows)) is None:
+        return None
+    # Names with spaces in them, and names in a comment, can be split only once the width of the data is known.
+    first, width = extent
+    heading = [row for row in rows if row.number < first and lines[row.number - 1].strip()]
+    if separator == " ":
+        heading = [_header_row(row.number, lines[row.number - 1], separator, width) for row in heading]
+    remarks = [number for number, line in comments.items() if number < first and re.search(r"\w", line)]
+    if remarks and not (heading and heading[-1].number > remarks[-1]):
+        commented = _header_row(remarks[-1], comments[remarks[-1]], separator, width)
+        if not heading or _units_in(commented) > _units_in(heading[-1]):
+            heading = [commented]
+    return table_from_rows(heading + [row for row in rows if row.number >= first], "", decimal, separator)
+
+
+def _separator(lines: list[str]) -> str:
+    filled = [line[:2000] for line in lines if line.strip()]
+    sample = filled[:: max(len(filled) // _SAMPLE_LINES, 1)]
+    scores = {separator: _numeric_length(sample, separator) for separator in _SEPARATORS}
+    scores[" "] = scores[" "] * 2 // 3  # spaces also split a tab-separated file, and the words within its cells
+    if any(scores.values()):
+        return max(scores, key=scores.__getitem__)
+    return next((mark for mark in "\t;," if any(mark in line for line in sample)), ",")
+
+
+def _header_row(number: int, line: str, separator: str, width: int) -> Row:
+    return Row(number, [cell_from_text(name) for name in _names(line, separator, width)])
+
+
+def _units_in(row: Row) -> int:
+    return sum(bool(split_header(as_text(cell))[1]) for cell in row.cells)
+
+
+def _fields(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+    if separator == " ":
+        lines = [_SPACED_COMPLEX.sub(r"\1", line.replace("\t", " ").strip()) for line in lines]
+    reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    start = 1
+    try:
+        for fields in reader:
+            # One stray quote would otherwise swallow the rest of the file into a single cell.
+            if reader.line_num - start > 3:
+                raise csv.Error("a quote is not closed")
+            yield start, fields
+            start = reader.line_num + 1
+    except csv.Error as error:
+        raise DesignError(f"row {start} cannot be split into cells ({error}): save the table as CSV again.") from None
+
+
+def _rows(lines: list[str], separator: str) -> list[Row]:
+    split, count = [], 0
+    for number, fields in _fields(lines, separator):
+        check_cells(count := count + len(fields))
+        split.append((number, fields))
+    return [Row(number, [cell_from_text(field) for field in fields]) for number, fields in split]
+
+
+def _numeric_length(sample: list[str], separator: str) -> int:
+    """How many characters of `sample` are numbers, in rows that `separator` splits. The right one explains most."""
+    rows = (row.cells for line in sample for row in _rows([line], separator))
+    split = (cells for cells in rows if sum(cell != "" for cell in cells) > 1)
+    return sum(len(as_text(cell)) for cells in split for cell in cells if not isinstance(cell, str))
+
+
+def _names(line: str, separator: str, width: int) -> list[str]:
+    """The `width` names in a header line, which need not be separated as the data is. Empty if it is no header."""
+    check_columns(width)
+    line = line[: _LONGEST_NAME * width]
+    attempts = [
+        next(_fields([line.rstrip(mark + " ")], mark))[1] for mark in (separator, "\t", ";", ",") if mark != " "
+    ]
+    attempts += [re.split(r"\s{2,}", line.strip()), _SPACED_HEADER.findall(line), line.split()]
+    fitting = [names for names in attempts if len(names) == width]
+    # The comma in atan2(y,x) separates nothing.
+    best = min(fitting, key=lambda names: any(name.count("(") != name.count(")") for name in names), default=[])
+    return [name.strip('"') for name in best]

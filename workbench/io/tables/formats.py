@@ -1,0 +1,41 @@
+"""Any table file as headed columns. The content decides the format, not the file's name."""
+
+from pathlib import Path
+
+from workbench.io.files import decode, read_bytes
+from workbench.io.tables.delimited import table_from_text
+from workbench.io.tables.matlab import tables_from_matlab
+from workbench.io.tables.table import Table
+from workbench.io.tables.workbook import tables_from_workbook
+from workbench.model import DesignError, checks
+from workbench.support.atomic import PathLike
+
+
+def read_tables(path: PathLike, worksheet: str | None = None, decimal: str | None = None) -> list[Table]:
+    """The tables in a text, xlsx or MATLAB file: at least one. Messages leave naming the file to the caller."""
+    decimal = None if decimal is None else checks.one_of("decimal", decimal, (".", ","))
+    content = read_bytes(path)
+    if content.startswith(b"PK\x03\x04"):
+        tables = tables_from_workbook(content, worksheet, decimal)
+    elif worksheet is not None:
+        raise DesignError(f"worksheet is {checks.shown(worksheet)}, but the file is not a workbook: leave it out.")
+    elif content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise DesignError("the file is an old (.xls) or password-protected workbook: save it as plain .xlsx or CSV.")
+    elif b"\0" in content[:128] and (content.startswith(b"MATLAB") or Path(path).suffix.lower() == ".mat"):
+        tables = tables_from_matlab(content)
+    else:
+        table = table_from_text(decode(content, code_pages=True), decimal)
+        tables = [table] if table else []
+    if not tables:
+        raise DesignError("the file has no rows of numbers: give a table as CSV, TSV, xlsx or MATLAB .mat.")
+    return tables
+
+
+def read_table(path: PathLike, worksheet: str | None = None, decimal: str | None = None) -> Table:
+    """The one table in a file. A worksheet with a single numeric column is taken for notes."""
+    tables = read_tables(path, worksheet, decimal)
+    tables = [table for table in tables if sum(column.is_numeric for column in table.columns) > 1] or tables
+    if len(tables) > 1 and tables[0].name:
+        names = ", ".join(repr(table.name) for table in tables)
+        raise DesignError(f"the worksheets {names} each hold a table: choose one with worksheet (--worksheet).")
+    return tables[0]

@@ -1,0 +1,164 @@
+"""A table as headed columns, whatever file it came from. Cells become numbers only when they are asked for."""
+
+import cmath
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from workbench.io.tables.numerals import Numeral, proven_marks
+from workbench.io.tables.units import EXAMPLES, parse_unit, split_header
+from workbench.model import DesignError, checks
+from workbench.model.limits import MAX_MAGNITUDE
+
+# Text, a number still in text, or a number that the file stored as one. An empty cell is "".
+Cell = str | Numeral | complex
+
+
+class TableWarning(UserWarning):
+    """A table was read, but something in it deserves a look: a poor fit, or cells that were passed over."""
+
+
+def folded(text: str) -> str:
+    """`text` without the differences of letter case and Unicode form that people do not mean."""
+    return unicodedata.normalize("NFKC", text).casefold()
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """One column. `group` is any heading above its header, and `rows` numbers its cells as the file does.
+
+    `decimal` is the mark the caller stated, and `likely_decimal` the one that the rest of the file suggests.
+    """
+
+    header: str
+    cells: Sequence[Cell]
+    rows: Sequence[int]
+    position: int = 1
+    group: str = ""
+    decimal: str | None = None
+    likely_decimal: str | None = None
+
+    @property
+    def title(self) -> str:
+        """How a message refers to this column."""
+        return f"column {self.header[:60]!r}" if self.header else f"column {self.position}"
+
+    @cached_property
+    def name(self) -> str:
+        """The header without its unit."""
+        return split_header(self.header)[0]
+
+    @cached_property
+    def key(self) -> str:
+        """The letters and digits of the name, in lower case."""
+        return re.sub(r"[\W_]", "", folded(self.name))
+
+    @cached_property
+    def unit(self) -> str:
+        """The unit as written in the header, or else beside the numbers, or else empty."""
+        typed = (cell.unit for cell in self.cells if isinstance(cell, Numeral) and cell.unit)
+        return split_header(self.header)[1] or next(typed, "")
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        """True when at least half of the filled cells are numbers."""
+        filled = [cell for cell in self.cells if cell != ""]
+        return bool(filled) and 2 * sum(not isinstance(cell, str) for cell in filled) >= len(filled)
+
+    @property
+    def texts(self) -> list[str]:
+        """Every cell as text, for a column of labels."""
+        return [as_text(cell) for cell in self.cells]
+
+    def numbers(self, blanks: bool = False) -> np.ndarray:
+        """Every cell as a finite complex number. An empty one is refused, or with `blanks` is NaN."""
+        decimal, unit, values = self._decimal_mark(), parse_unit(self.unit), []
+        for row, cell in zip(self.rows, self.cells, strict=True):
+            if isinstance(cell, Numeral):
+                if cell.unit and parse_unit(cell.unit) != unit:
+                    raise self._refusal(row, cell, f"the column is in {self.unit}, so write every value in that.")
+                if self.decimal and decimal not in cell.marks():
+                    raise self._refusal(row, cell, f"that is not a number with {decimal!r} as the decimal mark.")
+                cell = cell.value(decimal)
+            if cell == "" and blanks:
+                cell = complex(np.nan)
+            elif isinstance(cell, str) or not cmath.isfinite(cell):
+                raise self._refusal(row, cell, "give a finite number such as -1.5 or 1+2j, or remove the row.")
+            elif max(abs(cell.real), abs(cell.imag)) > MAX_MAGNITUDE:
+                raise self._refusal(row, cell, f"the limit is {MAX_MAGNITUDE:g} in magnitude.")
+            values.append(cell)
+        return np.array(values, complex)
+
+    def reals(self, blanks: bool = False) -> np.ndarray:
+        """As `numbers`, for a column that must be real."""
+        values = self.numbers(blanks)
+        for index in np.flatnonzero(values.imag)[:1]:
+            raise self._refusal(self.rows[index], self.cells[index], "give a real number.")
+        return values.real
+
+    def in_si(self, dimension: str, unit: str | None = None, blanks: bool = False) -> np.ndarray:
+        """Real values of a "length", "angle", "frequency" and so on, in SI. `unit` serves if the file has none."""
+        found = parse_unit(self.unit or unit or "")
+        if found is None or found.dimension != dimension:
+            problem = f"is in {self.unit or unit!r}" if self.unit or unit else "has no unit"
+            raise DesignError(f"{self.title} {problem}: put {EXAMPLES[dimension]} in brackets after its name.")
+        return self.reals(blanks) * found.factor
+
+    def _decimal_mark(self) -> str:
+        if self.decimal:
+            return self.decimal
+        numerals = {row: cell for row, cell in zip(self.rows, self.cells, strict=True) if isinstance(cell, Numeral)}
+        proven = proven_marks(numerals.values())
+        if len(proven) == 1:
+            return proven.pop()
+        if proven:
+            row = next(row for row, cell in numerals.items() if cell.marks() == {","})
+            raise self._refusal(row, numerals[row], "other rows have a decimal point, so use one mark throughout.")
+        # Only numbers like 1,250 and 1.250 are left. They are never taken for thousands on a guess.
+        for row, cell in numerals.items():
+            if any(mark in cell.real + cell.imag for mark in {".", ","} - {self.likely_decimal}):
+                raise self._refusal(
+                    row, cell, "its mark may be decimal or set off thousands, so give decimal (--decimal), '.' or ','."
+                )
+        return self.likely_decimal or "."
+
+    def _refusal(self, row: int, cell: Cell, remedy: str) -> DesignError:
+        content = "empty" if cell == "" else checks.shown(as_text(cell))
+        return DesignError(f"row {row} of {self.title} is {content}: {remedy}")
+
+
+def as_text(cell: Cell) -> str:
+    """A cell much as it was written."""
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, Numeral):
+        imag = "" if cell.imag == "0" else f"{'' if cell.imag[0] in '+-' else '+'}{cell.imag}j"
+        return f"{cell.real}{imag} {cell.unit}".strip()
+    return f"{cell if cell.imag else cell.real:.15g}"
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Columns of equal length. `name` is that of the worksheet, if there is one.
+
+    `setting` holds any `polarization` and `media` that the file states, as `Design` takes them.
+    """
+
+    columns: tuple[Column, ...]
+    name: str = ""
+    setting: Mapping[str, Any] = field(default_factory=dict)
+
+    def find(self, *keys: str) -> Column | None:
+        """The column with the first of `keys` that any has; see `Column.key`."""
+        return next((column for key in keys for column in self.columns if column.key == key), None)
+
+    @property
+    def listing(self) -> str:
+        """The headers, for a message."""
+        names = [column.title.removeprefix("column ") for column in self.columns]
+        return ", ".join(names[:12]) + (", …" if len(names) > 12 else "")
