@@ -7,9 +7,9 @@ from scipy.integrate import quad
 import workbench as wb
 from tests.devices import random_design, random_profile
 from workbench.engine.cascade import solve_truncated
+from workbench.engine.convergence import solve_modes
 from workbench.engine.dataset import to_dataset
 from workbench.engine.farfield import outgoing_amplitudes
-from workbench.studies.trials import confirmed
 
 SOURCE = wb.LineSource(0.2, 0.4)
 DESIGN = random_design((0.6, 0.9), 2, seed=1)
@@ -93,7 +93,10 @@ def test_the_study_names_the_fewest_cells_that_pass():
 def test_the_estimate_bounds_the_true_error(polarization):
     design = wb.Design([wb.Sheet(0.7, wb.Profile(1.5j, [0.6j], [0.3j, 0.4j]))], polarization=polarization)
     stepped = wb.to_cells(design, 12)
-    solution, reference = confirmed(stepped, (SOURCE,), 1e-3), outgoing(solve_truncated(stepped, (SOURCE,), 4000, 1))
+    solution, reference = (
+        solve_modes(stepped, (SOURCE,), None, 1e-3),
+        outgoing(solve_truncated(stepped, (SOURCE,), 4000, 1)),
+    )
     assert solution.converged
     assert np.linalg.norm(outgoing(solution) - reference) / np.linalg.norm(reference) < 2 * solution.error
 
@@ -101,7 +104,7 @@ def test_the_estimate_bounds_the_true_error(polarization):
 def test_stepped_rings_agree_with_finite_elements():
     pytest.importorskip("skfem")
     stepped = wb.to_cells(DESIGN, 6)
-    solution = confirmed(stepped, (SOURCE,), 1e-4)
+    solution = solve_modes(stepped, (SOURCE,), None, 1e-4)
     check = wb.verify(stepped, SOURCE, M=solution.M)
     assert check.attrs["passed"]
     # The check could fail: the smooth sheets give shares of power that are far from these.
@@ -113,7 +116,7 @@ def test_stepped_rings_agree_with_finite_elements():
 
 def test_the_field_on_the_cells_themselves_has_its_own_error(tmp_path):
     cut = wb.to_cells(DESIGN, 16)
-    wb.save_result(to_dataset(confirmed(cut, (SOURCE,), 1e-3)), tmp_path / "cut.nc")
+    wb.save_result(to_dataset(solve_modes(cut, (SOURCE,), None, 1e-3)), tmp_path / "cut.nc")
     result, finer = wb.load_result(tmp_path / "cut.nc"), wb.solve(cut, SOURCE, M=2000)
     assert result.converged
     assert not wb.sheet_currents(result).converged

@@ -142,7 +142,7 @@ def test_each_angle_scales_by_its_own_sign():
 def test_the_kink_is_kept_to_a_high_enough_order(monkeypatch):
     design, goal = random_design((1.6, 2.2), 5, size=1), wb.ModePurity(OFF_CENTRE, 0)
     found = wb.parameter_sweep(design, goal, "frequency", 11e9, tolerance=1e-6).figure.item()
-    monkeypatch.setattr("workbench.model.dispersion._KINK_ORDER", 1024)
+    monkeypatch.setattr("workbench.model.dispersion.KINK_ORDER", 1024)
     assert wb.parameter_sweep(design, goal, "frequency", 11e9, tolerance=1e-6).figure.item() == pytest.approx(
         found, abs=1e-6
     )

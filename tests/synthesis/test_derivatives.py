@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from workbench.model.design import KINDS
+from workbench.model.sheet import KINDS
 from workbench.synthesis.freedom import Freedom, variables_for
 from workbench.synthesis.objective import Objective
 from workbench.synthesis.problem import Problem

@@ -2,21 +2,17 @@
 
 import argparse
 import math
-import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import xarray as xr
 
 from workbench import gallery
-from workbench.engine.convergence import TOLERANCE
-from workbench.engine.dataset import to_dataset
-from workbench.engine.solver import cautions, solve
+from workbench.engine.solver import solve
 from workbench.io.project import Project
 from workbench.io.project_file import load
 from workbench.model import DesignError, checks
-from workbench.model.sources import Excitation, as_sources
-from workbench.studies.trials import solved_as_built
+from workbench.model.sources import Excitation
 
 
 def add_project(parser: argparse.ArgumentParser) -> None:
@@ -74,12 +70,7 @@ def solved(project: Project, args: argparse.Namespace) -> xr.Dataset:
     """The result for the source and accuracy on the command line."""
     design, source = project.design, chosen_source(project, args.source)
     tolerance = None if args.tolerance is None else checks.positive_number("--tolerance", args.tolerance)
-    if args.M is not None:
-        return solve(design, source, args.M, tolerance=tolerance or TOLERANCE)
-    solution = solved_as_built(design, as_sources(source), tolerance)
-    for caution in cautions(solution):
-        warnings.warn(caution, stacklevel=2)
-    return to_dataset(solution)
+    return solve(design, source, args.M, tolerance=tolerance)
 
 
 def check_output(option: str, path: str | None, *suffixes: str, inputs: Iterable[str] = ()) -> None:

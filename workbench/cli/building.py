@@ -17,7 +17,6 @@ from workbench.model import Design, DesignError
 from workbench.realization.cells import CELL_VALUES, to_cells
 from workbench.realization.loss import with_loss
 from workbench.realization.substrate import RO4003C, SIDES, Substrate, with_substrate
-from workbench.studies.trials import ROUGH_TOLERANCE
 
 
 def fraction(text: str) -> float:
@@ -118,8 +117,7 @@ def add_study(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--tolerance",
         type=float,
-        default=ROUGH_TOLERANCE,
-        help=f"the convergence asked of sheets with steps or kinks (default: {ROUGH_TOLERANCE:g})",
+        help="relative error to converge to (default: 1e-8, or 1e-3 in the low orders of sheets with cells or kinks)",
     )
     parser.add_argument("-o", "--output", metavar="FILE", help="write every figure to a .csv or .nc (netCDF) file")
     add_running(parser)

@@ -14,7 +14,7 @@ from workbench.io.importers.profiles import POOR_FIT, FittedProfiles, read_profi
 from workbench.io.project import Project
 from workbench.io.project_file import save
 from workbench.model import DesignError, checks
-from workbench.model.design import KINDS
+from workbench.model.sheet import KINDS
 from workbench.model.sources import plain_source
 
 _READING = ("unit", "angle_unit", "quantity", "kind", "columns", "worksheet", "decimal", "conjugate")

@@ -12,10 +12,10 @@ import xarray as xr
 from workbench.cli import building
 from workbench.cli.arguments import check_output, open_project
 from workbench.engine.dataset import design_of
+from workbench.goals.merit import evaluate
 from workbench.io.exporters.layout import write_cell_table, write_layout
 from workbench.io.importers.cell_tables import read_cell_table
 from workbench.realization.unrolled import layout
-from workbench.studies.trials import Trial, figures
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -54,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
         (write_cell_table if path.lower().endswith(".csv") else write_layout)(found, path, project.name)
     building.print_summary(found)
     _list_unmakeable(found)
-    for figure in figures(Trial(design_of(found), tuple(project.goals))):
+    for figure in evaluate(design_of(found), project.goals):
         print(f"As drawn, {figure.label}: {figure.text}")
     return int(not found.attrs["buildable"])
 

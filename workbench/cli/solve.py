@@ -4,16 +4,14 @@ The exit code is 1 if the field has not converged or a goal misses its aim; the 
 """
 
 import argparse
-from functools import partial
 
 import numpy as np
 import xarray as xr
 
 from workbench.cli.arguments import add_accuracy, add_project, add_source, check_output, open_project, solved
 from workbench.engine.power import power
-from workbench.goals.merit import figures_from
+from workbench.goals.merit import evaluate
 from workbench.io.results import save_result
-from workbench.studies.trials import solved_as_built
 
 _MODES_LISTED = 5
 
@@ -34,7 +32,7 @@ def run(args: argparse.Namespace) -> int:
     if sheet_error := result.attrs.get("sheet_error"):
         print(f"That is for the low orders. On the cells themselves the field is off by about {sheet_error:.0e}.")
     print(_budget(power(result)))
-    figures = figures_from(project.goals, partial(solved_as_built, project.design, tolerance=args.tolerance))
+    figures = evaluate(project.design, project.goals, tolerance=args.tolerance)
     for figure in figures:
         print(f"at M = {figure.M}, " * (args.M is not None) + str(figure))
     if args.output:

@@ -9,7 +9,7 @@ from workbench.cli import building
 from workbench.cli.arguments import add_project, check_output, degrees, open_project
 from workbench.io.project_file import save
 from workbench.model import DesignError
-from workbench.model.design import KINDS
+from workbench.model.sheet import KINDS
 from workbench.synthesis.optimizer import DEFAULT_STARTS, synthesize
 
 _OPTIONS = (

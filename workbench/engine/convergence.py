@@ -1,4 +1,4 @@
-"""Choose M, and confirm the choice by comparing two values of it."""
+"""Choose M, and confirm the choice by comparing two values of it. Every solve at automatic M comes through here."""
 
 import math
 from collections.abc import Sequence
@@ -12,39 +12,62 @@ from workbench.engine.incident import place
 from workbench.engine.solution import Solution
 from workbench.engine.stack import Geometry
 from workbench.engine.system import bytes_needed
-from workbench.model import Design, DesignError, LineSource
+from workbench.model import Design, DesignError, LineSource, checks
 from workbench.model.limits import MAX_BYTES, MAX_M
 from workbench.model.sources import Source, named_order
 
 TOLERANCE = 1e-8
+# For sheets with steps or kinks, whose error falls only as a power of M.
+ROUGH_TOLERANCE = 1e-3
 
 # A one-step estimate this far below the tolerance is believed without a second solve. Near the tolerance it is
 # low by a factor of about ten at worst, on resonant designs.
 _SAFE_MARGIN = 1e-2
+# An error that falls as 1/M² is no more than its change from an M this many times smaller.
+_LEAST_RATIO = 1.4
+_MOST_CELLS_RESOLVED = 800
+
+
+def default_tolerance(design: Design) -> float:
+    """What is asked of a design when the caller asks nothing."""
+    return TOLERANCE if design.is_smooth else ROUGH_TOLERANCE
+
+
+def checked_tolerance(tolerance: float | None) -> float | None:
+    """A caller's `tolerance`, which may be None."""
+    return None if tolerance is None else checks.positive_number("tolerance", tolerance)
 
 
 def solve_modes(
     design: Design,
     sources: Sequence[Source],
     M: int | None = None,
-    tolerance: float = TOLERANCE,
+    tolerance: float | None = None,
     max_M: int = MAX_M,
 ) -> Solution:
     """The solution at a forced `M`, or at one that meets `tolerance` if `max_M` and memory allow."""
+    tolerance = tolerance or default_tolerance(design)
     if M is not None:
-        solution = solve_truncated(design, sources, M, tolerance)
-        if _SAFE_MARGIN * tolerance < solution.error <= tolerance:
-            coupling = Coupling(design)
-            larger = _grown(M, coupling, 1.15)
-            if bytes_needed(len(design.sheets), coupling, larger) <= MAX_BYTES:
-                change = difference(solution, solve_truncated(design, sources, larger, tolerance))
-                return replace(solution, error=max(solution.error, change))
-        return solution
+        return (_smooth_at if design.is_smooth else _rough_at)(design, sources, M, tolerance)
+    first, coupling = first_guess(design, sources, max_M), Coupling(design)
+    while max_M > first and bytes_needed(len(design.sheets), coupling, max_M) > MAX_BYTES:
+        max_M = max(first, int(0.9 * max_M))
+    return (_smooth if design.is_smooth else _rough)(design, sources, first, tolerance, max(max_M, first))
 
-    M, coupling = first_guess(design, sources, max_M), Coupling(design)
-    while max_M > M and bytes_needed(len(design.sheets), coupling, max_M) > MAX_BYTES:
-        max_M = max(M, int(0.9 * max_M))
+
+def _smooth_at(design: Design, sources: Sequence[Source], M: int, tolerance: float) -> Solution:
     solution = solve_truncated(design, sources, M, tolerance)
+    if _SAFE_MARGIN * tolerance < solution.error <= tolerance:
+        coupling = Coupling(design)
+        larger = _grown(M, coupling, 1.15)
+        if bytes_needed(len(design.sheets), coupling, larger) <= MAX_BYTES:
+            change = difference(solution, solve_truncated(design, sources, larger, tolerance))
+            return replace(solution, error=max(solution.error, change))
+    return solution
+
+
+def _smooth(design: Design, sources: Sequence[Source], first: int, tolerance: float, max_M: int) -> Solution:
+    solution, coupling = solve_truncated(design, sources, first, tolerance), Coupling(design)
     while max_M > solution.M:
         previous = solution
         M = min(max_M, _grown(previous.M, coupling, 1.1 if previous.error < 30 * tolerance else 1.4))
@@ -53,6 +76,41 @@ def solve_modes(
         if error <= tolerance or (max_M == M and solution.error > _SAFE_MARGIN * tolerance):
             return replace(solution, error=error)
     return solution
+
+
+def _rough(design: Design, sources: Sequence[Source], first: int, tolerance: float, max_M: int) -> Solution:
+    """Double M until the low orders settle."""
+    solution = _rough_at(design, sources, min(2 * _resolving_order(design, first), max_M), tolerance)
+    while not solution.converged and max_M > solution.M:
+        solution = _rough_at(design, sources, min(2 * solution.M, max_M), tolerance, solution)
+    return solution
+
+
+def _rough_at(
+    design: Design, sources: Sequence[Source], M: int, tolerance: float, coarse: Solution | None = None
+) -> Solution:
+    """The solution at `M`, judged against one at a lower order. `coarse` may spare solving that.
+
+    The field on a stepped sheet has a step of its own at each cell edge, whose Fourier series converges slowly and
+    radiates nothing. So `error` covers only the orders that a smooth design of this size would need.
+    """
+    fine, low = solve_truncated(design, sources, M, tolerance), first_guess(design, sources)
+    lower = max(M // 2, _resolving_order(design, low))
+    if lower > M / _LEAST_RATIO:
+        if not fine.converged:
+            return fine
+        # No lower order has seen the cells, so only a higher one can confirm this.
+        finer = solve_truncated(design, sources, 2 * lower, tolerance)
+        return replace(fine, error=2 * difference(fine, finer, min(low, M)), sheet_error=difference(fine, finer))
+    if coarse is None or lower != coarse.M:
+        coarse = solve_truncated(design, sources, lower, tolerance)
+    error = difference(coarse, fine, low)
+    return replace(fine, error=error, sheet_error=max(error, difference(coarse, fine)))
+
+
+def _resolving_order(design: Design, low: int) -> int:
+    """The cells' first harmonic carries the `low` orders out to the cell count, and they must be seen to come back."""
+    return low + min(max(sheet.cells for sheet in design.sheets), _MOST_CELLS_RESOLVED)
 
 
 def measured_error(solution: Solution, converged: Solution) -> float:
@@ -86,8 +144,9 @@ def _grown(M: int, coupling: Coupling, factor: float) -> int:
     return max(math.ceil(factor * M), M + 4, M + min(coupling.reach(MAX_M), max(M // 2, 64)))
 
 
-def difference(coarse: Solution, fine: Solution) -> float:
-    """How far the field on the sheets moves from one M to a higher."""
-    change, extra = fine.faces.copy(), fine.M - coarse.M
-    change[:, extra:-extra] -= coarse.faces
-    return relative_size(change, fine.faces)
+def difference(coarse: Solution, fine: Solution, order: int | None = None) -> float:
+    """How far the field on the sheets moves from one M to a higher: in all its orders, or in those up to `order`."""
+    change, extra, order = fine.faces.copy(), fine.M - coarse.M, fine.M if order is None else order
+    change[:, extra : extra + 2 * coarse.M + 1] -= coarse.faces
+    kept = slice(fine.M - order, fine.M + order + 1)
+    return relative_size(change[:, kept], fine.faces[:, kept])

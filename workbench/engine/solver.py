@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from workbench.engine.convergence import TOLERANCE, solve_modes
+from workbench.engine.convergence import checked_tolerance, solve_modes
 from workbench.engine.dataset import to_dataset
 from workbench.engine.network.product import solve_by_product
 from workbench.engine.solution import Solution
@@ -23,7 +23,7 @@ def solve(
     M: int | None = None,
     radius: ArrayLike | None = None,
     *,
-    tolerance: float = TOLERANCE,
+    tolerance: float | None = None,
     method: str = "stable",
 ) -> xr.Dataset:
     """The modal field of `design` under one source, or the coherent sum of a list.
@@ -47,7 +47,7 @@ def solve(
     radii = None if radius is None else _checked_radii(radius, design, M)
     stable = checks.one_of("method", method, ("stable", "product")) == "stable"
     route = solve_modes if stable else solve_by_product
-    solution = route(design, sources, M, checks.positive_number("tolerance", tolerance))
+    solution = route(design, sources, M, checked_tolerance(tolerance))
     for caution in cautions(solution, forced=M is not None, stable=stable):
         warnings.warn(caution, stacklevel=2)
     if radii is not None:
@@ -65,7 +65,8 @@ def cautions(solution: Solution, *, forced: bool = False, stable: bool = True) -
     if stable:
         yield ConvergenceWarning(
             f"Not converged: the field still changes by {error} at M = {solution.M}, {against}. Usual causes: a source "
-            "very near a sheet, a stepped profile, or under TE a lossless susceptance that crosses zero (add loss)."
+            "very near a sheet, a sharp resonance among cells, or under TE a lossless susceptance that crosses zero "
+            "(add loss)."
         )
     else:
         yield ConvergenceWarning(

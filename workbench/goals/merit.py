@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from workbench.engine.convergence import TOLERANCE, solve_modes
+from workbench.engine.convergence import TOLERANCE, checked_tolerance, solve_modes
 from workbench.engine.incident import place
 from workbench.engine.solution import Solution
 from workbench.goals.base import FIGURE_MARGIN, Goal, as_goals
@@ -20,7 +20,7 @@ from workbench.model.sources import Source, as_sources, comes_from_afar
 
 
 @dataclass(frozen=True)
-class Figure:
+class FigureOfMerit:
     """One goal's figure for one design, from a solve at order `M` whose convergence estimate is `error`.
 
     If the goal does not apply to the design, `value` is NaN and `problem` says why.
@@ -32,6 +32,7 @@ class Figure:
     error: float
     converged: bool
     problem: str = ""
+    tolerance: float = TOLERANCE
 
     @property
     def label(self) -> str:
@@ -72,27 +73,27 @@ class Figure:
 
 
 def evaluate(
-    design: Design, goals: Goal | Sequence[Goal], *, tolerance: float = TOLERANCE, max_M: int = MAX_M
-) -> tuple[Figure, ...]:
+    design: Design, goals: Goal | Sequence[Goal], *, tolerance: float | None = None, max_M: int = MAX_M
+) -> tuple[FigureOfMerit, ...]:
     """Each goal's figure, with M raised until the field changes by less than `tolerance`, up to `max_M`."""
     design, goals = as_design(design), as_goals(goals)
-    tolerance, max_M = checks.positive_number("tolerance", tolerance), checks.whole_number("max_M", max_M, 0, MAX_M)
+    tolerance, max_M = checked_tolerance(tolerance), checks.whole_number("max_M", max_M, 0, MAX_M)
     return figures_from(goals, lambda sources: solve_modes(design, sources, None, tolerance, max_M))
 
 
-def figures_from(goals: Sequence[Goal], solve: Callable[[tuple[Source, ...]], Solution]) -> tuple[Figure, ...]:
+def figures_from(goals: Sequence[Goal], solve: Callable[[tuple[Source, ...]], Solution]) -> tuple[FigureOfMerit, ...]:
     """Each goal's figure, with one call of `solve` for each excitation."""
     solutions = {sources: solve(sources) for sources in dict.fromkeys(goal.sources for goal in goals)}
     return tuple(figure_of(goal, solutions[goal.sources]) for goal in goals)
 
 
-def figure_of(goal: Goal, solution: Solution) -> Figure:
+def figure_of(goal: Goal, solution: Solution) -> FigureOfMerit:
     """One figure, from a solution for the goal's own source."""
     quality = solution.M, solution.error, solution.converged
     try:
-        return Figure(goal, goal.value(solution), *quality)
+        return FigureOfMerit(goal, goal.value(solution), *quality, tolerance=solution.tolerance)
     except DesignError as error:
-        return Figure(goal, math.nan, *quality, str(error))
+        return FigureOfMerit(goal, math.nan, *quality, str(error), solution.tolerance)
 
 
 def desired_field(goal: Goal, solution: Solution, x: ArrayLike, y: ArrayLike) -> np.ndarray | None:

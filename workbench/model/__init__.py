@@ -1,9 +1,11 @@
 """Immutable, validated values: profile, sheet, medium, design and source."""
 
-from workbench.model.design import Design, Sheet
+from workbench.model.design import Design
 from workbench.model.errors import ConvergenceWarning, DesignError, GainWarning
 from workbench.model.medium import PEC, Medium
+from workbench.model.printed import PrintedRing
 from workbench.model.profile import Profile, SteppedProfile
+from workbench.model.sheet import Sheet
 from workbench.model.sources import CylindricalMode, LineSource, PlaneWave
 from workbench.model.units import ETA0
 
@@ -18,6 +20,7 @@ __all__ = [
     "LineSource",
     "Medium",
     "PlaneWave",
+    "PrintedRing",
     "Profile",
     "Sheet",
     "SteppedProfile",

@@ -16,7 +16,7 @@ def board_owners(design: Design) -> list[int]:
     lossy = [isinstance(medium, Medium) and not medium.is_lossless for medium in design.media]
     for index, sheet in enumerate(design.sheets):
         for other, between, beyond in ((index - 1, index, index + 1), (index + 1, index + 1, index)):
-            if not sheet.profiles and 0 <= other < len(owners) and design.sheets[other].profiles:
+            if not sheet.parts and 0 <= other < len(owners) and design.sheets[other].parts:
                 thin = abs(design.radii[other] - sheet.radius) <= _THICKEST
                 if thin and (density[between] > density[beyond] or lossy[between]):
                     owners[index] = other

@@ -1,86 +1,21 @@
 """Concentric sheets and the media between them."""
 
 import dataclasses
-import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
-import numpy as np
-
 from workbench.model import checks
 from workbench.model.errors import DesignError
-from workbench.model.limits import MAX_RADIUS, MAX_SHEETS, MIN_RADIUS
+from workbench.model.limits import MAX_SHEETS
 from workbench.model.medium import PEC, Conductor, Medium
-from workbench.model.profile import AnyProfile, Profile, SteppedProfile, values_of
+from workbench.model.sheet import Sheet
 from workbench.model.units import C0
 
-KINDS = ("electric", "magnetic", "magnetoelectric")
-
-
-def lossless_unit(kind: str) -> complex:
-    """A profile of this kind is lossless when its values are real multiples of this."""
-    return 1 if kind == "magnetoelectric" else 1j
-
-
-@dataclass(frozen=True)
-class Sheet:
-    """A cylinder of `radius` wavelengths carrying y = η₀Y, z = Z/η₀ and χ.
-
-    With no profile it is a bare interface. A plain number stands for a uniform profile.
-    """
-
-    radius: float
-    electric: AnyProfile | None = None
-    magnetic: AnyProfile | None = None
-    magnetoelectric: AnyProfile | None = None
-
-    def __post_init__(self) -> None:
-        radius = checks.real_number("radius", self.radius)
-        if not MIN_RADIUS <= radius <= MAX_RADIUS:
-            remedy = f"the limits are {MIN_RADIUS:g} λ and {MAX_RADIUS:g} λ" if radius > 0 else "give a positive one"
-            raise DesignError(f"radius is {radius:g} λ: {remedy}.")
-        object.__setattr__(self, "radius", radius)
-        for kind in KINDS:
-            profile = getattr(self, kind)
-            if isinstance(profile, numbers.Number) or getattr(profile, "ndim", None) == 0:
-                object.__setattr__(self, kind, Profile(checks.complex_number(kind, profile)))
-            elif not isinstance(profile, Profile | SteppedProfile | None):
-                raise DesignError(f"{kind} is {checks.shown(profile)}: give a Profile, a number or None.")
-
-    @property
-    def profiles(self) -> dict[str, AnyProfile]:
-        """The profiles this sheet has, by kind."""
-        return {kind: profile for kind in KINDS if (profile := getattr(self, kind)) is not None}
-
-    @property
-    def is_lossless(self) -> bool:
-        """True when y and z are imaginary and χ is real."""
-        return not any((values_of(p) / lossless_unit(kind)).imag.any() for kind, p in self.profiles.items())
-
-    @cached_property
-    def has_gain(self) -> bool:
-        """True when some field draws power from the sheet at some angle."""
-        if self.magnetoelectric:
-            phi = np.linspace(0, 2 * np.pi, 1440, endpoint=False)
-            y, z, chi = (getattr(self, kind)(phi) if getattr(self, kind) else 0j * phi for kind in KINDS)
-            # The smaller eigenvalue of the Hermitian part of [[y, χ], [−χ, z]].
-            lowest = (y.real + z.real) / 2 - np.hypot((y.real - z.real) / 2, chi.imag)
-            return bool(lowest.min() < -1e-12 * np.abs([y, z, chi]).max())
-        sampled = (
-            p.samples() for p in self.profiles.values() if not isinstance(p, Profile) or p.coefficients.real.any()
-        )
-        return any(values.real.min() < -1e-12 * np.abs(values).max() for values in sampled)
-
-    def replace(self, **changes: Any) -> "Sheet":
-        """A copy with some arguments changed."""
-        return dataclasses.replace(self, **changes)
-
-    def rotated(self, angle: float) -> "Sheet":
-        """This sheet turned counter-clockwise by `angle` radians."""
-        return self.replace(**{kind: profile.rotated(angle) for kind, profile in self.profiles.items()})
+# From the least like hardware to the most.
+SHEET_MODELS = ("ideal", "fast model", "copper")
 
 
 @dataclass(frozen=True)
@@ -103,6 +38,12 @@ class Design:
         object.__setattr__(self, "frequency", checks.positive_number("frequency", self.frequency))
         if self.frequency < 1:
             raise DesignError(f"frequency is {self.frequency:g} Hz: give 1 Hz or more.")
+        for index, sheet in enumerate(sheets):
+            if sheet.ring is not None:
+                try:
+                    sheet.ring.check_fits(1e3 * self.wavelength * sheet.radius)
+                except DesignError as error:
+                    raise DesignError(f"sheets[{index}]: {error}") from None
 
     @cached_property
     def radii(self) -> tuple[float, ...]:
@@ -118,6 +59,20 @@ class Design:
     def has_gain(self) -> bool:
         """True when any medium or sheet supplies power."""
         return any(part.has_gain for part in (*self.sheets, *self.media) if not isinstance(part, Conductor))
+
+    @cached_property
+    def is_smooth(self) -> bool:
+        """True when no sheet has cells or kinks, so that the field converges quickly with M."""
+        return all(part.is_smooth for sheet in self.sheets for part in sheet.parts.values())
+
+    @cached_property
+    def sheet_model(self) -> str:
+        """What figures of this design stand for: "ideal" sheets, the "fast model" of printed rings, or "copper".
+
+        A mixture takes the name of its least real sheet.
+        """
+        models = (part.sheet_model for sheet in self.sheets for part in sheet.parts.values() if part)
+        return min(models, key=SHEET_MODELS.index, default="ideal")
 
     def layer_of(self, rho: float) -> int:
         """The layer that holds radius `rho`; a point on a sheet belongs to the layer outside it."""

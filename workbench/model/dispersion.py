@@ -1,17 +1,15 @@
 """The built device at another frequency."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from workbench.model import Design, DesignError, Profile, checks
 from workbench.model.design import as_design
-from workbench.model.profile import AnyProfile, values_of, with_values
+from workbench.model.profile import KINK_ORDER, AnyProfile, values_of, with_values
 from workbench.model.reshaping import reshaped
 from workbench.model.units import K0
-
-# Where a smooth susceptance crosses zero its scaled copy has a kink, which is kept to at least this order.
-_KINK_ORDER = 256
 
 
 def at_frequency(design: Design, frequency: float) -> Design:
@@ -19,7 +17,11 @@ def at_frequency(design: Design, frequency: float) -> Design:
 
     Radii grow in wavelengths by s = `frequency` / `design.frequency`; multiply a line source's `rho` by s too. At
     each angle, Im y and Im z are multiplied by s where positive and divided by it where negative, so an electric
-    cell is a capacitor or an inductor. Their real parts, χ and the media do not change.
+    cell is a capacitor or an inductor. Their real parts, χ and the media do not change, and nor does printed copper.
+
+    Args:
+        design: The device at its own frequency.
+        frequency: In Hz.
     """
     design = as_design(design)
     scale = frequency_scale(design, frequency)
@@ -27,8 +29,13 @@ def at_frequency(design: Design, frequency: float) -> Design:
         return design
     sheets = []
     for sheet in design.sheets:
-        order = max(_KINK_ORDER, math.ceil(4 * K0 * sheet.radius * scale))
-        scaled = {kind: _scaled(p, scale, order) for kind, p in sheet.profiles.items() if kind != "magnetoelectric"}
+        # Where a smooth susceptance crosses zero, its scaled copy has a kink.
+        order = max(KINK_ORDER, math.ceil(4 * K0 * sheet.radius * scale))
+        scaled: dict[str, Any] = {
+            kind: _scaled(p, scale, order) for kind, p in sheet.profiles.items() if kind != "magnetoelectric"
+        }
+        if (ring := sheet.ring) is not None and ring.profile is not None:
+            scaled["electric"] = ring.replace(profile=_scaled(ring.profile, scale, 0))
         sheets.append(sheet.replace(radius=sheet.radius * scale, **scaled))
     return design.replace(sheets=sheets, frequency=frequency)
 

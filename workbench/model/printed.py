@@ -5,7 +5,7 @@ import math
 import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -45,6 +45,9 @@ class PrintedRing:
     start: float = 0.0
     conductivity: float | None = None
     profile: Profile | None = None
+
+    is_smooth: ClassVar[bool] = False
+    sheet_model: ClassVar[str] = "copper"
 
     def __post_init__(self) -> None:
         period, lengths = checks.positive_number("period_mm", self.period_mm), _sizes("lengths_mm", self.lengths_mm)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,17 +12,31 @@ from workbench.model import checks
 from workbench.model.errors import DesignError
 from workbench.model.limits import MAX_CELLS, MAX_K
 
+# A profile with a kink is kept as a series of at least this order.
+KINK_ORDER = 256
+
 
 @dataclass(frozen=True)
 class Profile:
     """p0 + Σ q_k cos kφ + Σ r_k sin kφ for k = 1…K, with complex coefficients.
 
-    The shorter of `q` and `r` is padded with zeros. Both read back as tuples.
+    The values are normalised: η₀Y for an electric sheet, Z/η₀ for a magnetic one, and χ as it is.
+
+    Args:
+        p0: The mean value.
+        q: The coefficients of cos kφ, from k = 1. They read back as a tuple.
+        r: Those of sin kφ. The shorter of `q` and `r` is padded with zeros.
+
+    >>> complex(Profile(p0=0.5j, q=[0.25j])(0.0))
+    0.75j
     """
 
     p0: complex = 0j
     q: Sequence[complex] = ()
     r: Sequence[complex] = ()
+
+    cells: ClassVar[int] = 0
+    sheet_model: ClassVar[str] = "ideal"
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "p0", checks.complex_number("p0", self.p0))
@@ -47,6 +62,14 @@ class Profile:
     def coefficients(self) -> np.ndarray:
         """[p0, q_1…q_K, r_1…r_K]."""
         return np.array([self.p0, *self.q, *self.r])
+
+    @property
+    def is_smooth(self) -> bool:
+        """False for the series of a shape with kinks: a long one, whose tail is small but has not died away."""
+        if self.K < KINK_ORDER:
+            return True
+        sizes = np.abs(self._spectrum)
+        return not 1e-12 * sizes.max() < sizes[: self.K // 2].max() < 1e-3 * sizes.max()
 
     def __call__(self, phi: ArrayLike) -> np.ndarray:
         """The value at angles `phi`, in radians."""
@@ -88,16 +111,29 @@ class Profile:
 
 @dataclass(frozen=True)
 class SteppedProfile:
-    """A ring of equal unit cells: `values[n]` holds from start + nΔ to start + (n+1)Δ, Δ = 2π/cells."""
+    """A ring of equal unit cells: `values[n]` holds from start + nΔ to start + (n+1)Δ, Δ = 2π/cells.
+
+    Args:
+        values: One for each cell, normalised as in `Profile`.
+        start: The angle at which the first cell begins, in radians.
+    """
 
     values: Sequence[complex]
     start: float = 0.0
+
+    is_smooth: ClassVar[bool] = False
+    sheet_model: ClassVar[str] = "ideal"
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "values", checks.complex_numbers("values", self.values, MAX_CELLS))
         object.__setattr__(self, "start", checks.real_number("start", self.start))
         if not self.values:
             raise DesignError("values is empty: give at least one cell.")
+
+    @property
+    def cells(self) -> int:
+        """How many cells there are."""
+        return len(self.values)
 
     @property
     def centres(self) -> np.ndarray:

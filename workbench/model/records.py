@@ -9,11 +9,14 @@ from functools import lru_cache
 from typing import Any
 
 from workbench.model import checks
-from workbench.model.design import KINDS, Design, Sheet
+from workbench.model.design import Design
 from workbench.model.errors import DesignError
+from workbench.model.fast_ring import FastRing
 from workbench.model.limits import MAX_CELLS, MAX_SHEETS, MAX_SOURCES
 from workbench.model.medium import PEC, Conductor, Medium
+from workbench.model.printed import PrintedRing
 from workbench.model.profile import AnyProfile, Profile, SteppedProfile
+from workbench.model.sheet import KINDS, Sheet
 from workbench.model.sources import (
     CylindricalMode,
     Excitation,
@@ -58,7 +61,7 @@ def _design_record(sheets: list[Any], media: Sequence[Any], polarization: str, f
 
 
 def _sheet_to_record(sheet: Sheet) -> dict[str, Any]:
-    return {"radius": sheet.radius} | {kind: _profile_to_record(p) for kind, p in sheet.profiles.items()}
+    return {"radius": sheet.radius} | {kind: _profile_to_record(p) for kind, p in sheet.parts.items()}
 
 
 @lru_cache(maxsize=2 * MAX_SHEETS)
@@ -77,7 +80,13 @@ def source_to_record(excitation: Excitation) -> Any:
     return records[0] if len(records) == 1 else records
 
 
-def _profile_to_record(profile: AnyProfile) -> dict[str, Any]:
+def _profile_to_record(profile: AnyProfile | PrintedRing) -> dict[str, Any]:
+    if isinstance(profile, FastRing):
+        return {"fast": _profile_to_record(profile.copper)} | _nested(profile, "reference")
+    if isinstance(profile, PrintedRing):
+        sizes = {"widths_mm": list(profile.widths_mm), "lengths_mm": list(profile.lengths_mm)}
+        plain = {key: getattr(profile, key) for key in ("period_mm", "start", "conductivity")}
+        return sizes | plain | _nested(profile, "profile")
     if isinstance(profile, SteppedProfile):
         return {"values": [complex_to_record(v) for v in profile.values], "start": profile.start}
     return {
@@ -85,6 +94,10 @@ def _profile_to_record(profile: AnyProfile) -> dict[str, Any]:
         "q": [complex_to_record(v) for v in profile.q],
         "r": [complex_to_record(v) for v in profile.r],
     }
+
+
+def _nested(ring: PrintedRing, key: str) -> dict[str, Any]:
+    return {} if (part := getattr(ring, key)) is None else {key: _profile_to_record(part)}
 
 
 @contextmanager
@@ -164,7 +177,21 @@ def _sheet_from_record(record: Any, path: str) -> Sheet:
         return Sheet(**fields)
 
 
-def _profile_from_record(record: Any, path: str) -> AnyProfile:
+def _ring_from_record(record: Any, path: str) -> PrintedRing:
+    names = [field.name for field in dataclasses.fields(PrintedRing)]
+    fields = keyed(record, path, names, names[:3])
+    if fields.get("profile") is not None:
+        fields["profile"] = _profile_from_record(fields["profile"], f"{path}.profile")
+    with located(path):
+        return PrintedRing(**fields)
+
+
+def _profile_from_record(record: Any, path: str) -> AnyProfile | PrintedRing:
+    if isinstance(record, dict) and "fast" in record:
+        rings = {k: _ring_from_record(v, f"{path}.{k}") for k, v in keyed(record, path, ("fast", "reference")).items()}
+        return FastRing.of(rings["fast"], rings.get("reference"))
+    if isinstance(record, dict) and record.keys() & {"widths_mm", "lengths_mm", "period_mm"}:
+        return _ring_from_record(record, path)
     stepped = isinstance(record, dict) and "values" in record
     fields = keyed(record, path, ("values", "start") if stepped else ("p0", "q", "r"))
     for key in fields.keys() & {"values", "q", "r"}:

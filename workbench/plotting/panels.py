@@ -98,10 +98,14 @@ def _draw_map(axes: Axes, solution: Solution, goal: Goal | None, extent: float, 
 
 def _draw_profiles(axes: Axes, design: Design) -> None:
     for index, sheet in enumerate(design.sheets):
-        if sheet.electric is not None:
+        if (profile := sheet.profiles.get("electric")) is not None:
             colour = SERIES[len(axes.lines) % len(SERIES)]
             axes.plot(
-                np.degrees(_PHI), sheet.electric(_PHI).imag, color=colour, linewidth=1, label=f"sheet {index + 1}"
+                np.degrees(_PHI),
+                profile(_PHI).imag,
+                color=colour,
+                linewidth=1,
+                label=f"sheet {index + 1}",
             )
     if 0 < len(axes.lines) <= 6:
         _legend(axes)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workbench.realization import closed_forms
+from workbench.realization.closed_forms import Layers, susceptance
 from workbench.realization.lookup import DRAWN_SHAPES, CellTable
 
 Rectangle = tuple[float, float, float, float]
@@ -45,9 +45,7 @@ class CellFrame:
         xs, ys = (widths, spans) if self.polarization == "TM" else (spans, widths)
         return [(left, bottom, right, top) for left, right in xs for bottom, top in ys]
 
-    def closed_forms(
-        self, wavelength: float, sides: tuple[closed_forms.Layers, closed_forms.Layers]
-    ) -> list[CellTable]:
+    def closed_forms(self, wavelength: float, sides: tuple[Layers, Layers]) -> list[CellTable]:
         """Every gap and strip that fits, tabulated finely enough that interpolation adds under 1e-5."""
         tables = []
         for shape in DRAWN_SHAPES:
@@ -56,7 +54,7 @@ class CellFrame:
                 # Even steps in the logit crowd both ends, where the susceptance changes fastest.
                 ends = (np.log(size / (period - size)) for size in (least, greatest))
                 sizes = np.clip(period / (1 + np.exp(-np.linspace(*ends, 400))), least, greatest)  # type: ignore[call-overload]
-                b = closed_forms.susceptance(shape, sizes / wavelength, period / wavelength, sides)
+                b = susceptance(shape, sizes / wavelength, period / wavelength, sides)
                 tables.append(CellTable(shape, sizes.tolist(), (1j * b).tolist()))
         return tables
 

@@ -25,7 +25,10 @@ def with_loss(design: Design, Q: float | None = None, *, resistance: float = 0.0
     design, series = as_design(design), checks.non_negative("resistance", resistance) / ETA0
     damping = 0.0 if Q is None else 1 / checks.positive_number("Q", Q)
     for index, sheet in enumerate(design.sheets):
-        for kind, profile, r in (("electric", sheet.electric, series), ("magnetic", sheet.magnetic, 0.0)):
+        for kind, profile, r in (
+            ("electric", sheet.profiles.get("electric"), series),
+            ("magnetic", sheet.magnetic, 0.0),
+        ):
             if profile and (damping or r):
                 design = design.with_sheet(index, **{kind: _lossy(profile, damping, r)})
     return design

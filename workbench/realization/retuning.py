@@ -7,7 +7,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 
 from workbench.goals.base import Goal, as_goals
-from workbench.goals.merit import Figure, evaluate
+from workbench.goals.merit import FigureOfMerit, evaluate
 from workbench.model import Design, DesignError, Medium, Profile, checks
 from workbench.model.design import as_design
 from workbench.model.units import K0
@@ -30,9 +30,9 @@ class Retuning:
     """
 
     design: Design
-    figures: tuple[Figure, ...]
-    untuned: tuple[Figure, ...]
-    ideal: tuple[Figure, ...]
+    figures: tuple[FigureOfMerit, ...]
+    untuned: tuple[FigureOfMerit, ...]
+    ideal: tuple[FigureOfMerit, ...]
     cancelled: bool = False
 
     @property

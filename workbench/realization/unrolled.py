@@ -11,9 +11,9 @@ from workbench.engine.dataset import labels
 from workbench.model import ETA0, PEC, Design, DesignError, Medium, SteppedProfile, checks
 from workbench.model.design import as_design
 from workbench.model.records import design_to_json
-from workbench.realization import closed_forms
 from workbench.realization.cell_frame import CellFrame
 from workbench.realization.cells import cell_counts, patterned, to_cells
+from workbench.realization.closed_forms import MAX_PERIOD, electrical_period, surroundings
 from workbench.realization.lookup import SAME_FREQUENCY, CellTable
 from workbench.realization.rings import EMPTY, MAX_PHASE_STEP, NEAR_SHORT, Ring, plan_ring
 from workbench.realization.substrate import wavelength_mm
@@ -100,10 +100,8 @@ def layout(
 
 def _fewest_valid_rows(design: Design, index: int, height_mm: float) -> int:
     """The longest period reaches the widest range of susceptance."""
-    height, sides, rows = height_mm / wavelength_mm(design), closed_forms.surroundings(design, index), 1
-    while (
-        excess := closed_forms.electrical_period(height / rows, sides) / closed_forms.MAX_PERIOD
-    ) > 1 and rows < MAX_UNIT_CELLS:
+    height, sides, rows = height_mm / wavelength_mm(design), surroundings(design, index), 1
+    while (excess := electrical_period(height / rows, sides) / MAX_PERIOD) > 1 and rows < MAX_UNIT_CELLS:
         rows = max(rows + 1, math.floor(rows * excess))
     return rows
 
@@ -179,7 +177,7 @@ def _cautions(found: xr.Dataset, rings: list[Ring]) -> list[str]:
         f"{NEAR_SHORT:g} carry nearly a short circuit's current.": int(found.highly_inductive.sum()),
         f"vary fast, by over {np.degrees(MAX_PHASE_STEP):.0f}° of transmission phase from a neighbour, so local "
         "periodicity is in doubt: use more cells or a lower K.": int(found.abrupt.sum()),
-        f"have a period above {closed_forms.MAX_PERIOD:g} λ, outside the range of the closed forms.": int(
+        f"have a period above {MAX_PERIOD:g} λ, outside the range of the closed forms.": int(
             (~found.within_validity).sum()
         ),
         "have a shape that is listed but not drawn: only a gap or a strip in mm is.": undrawn,

@@ -12,7 +12,7 @@ from workbench.engine.dataset import labels
 from workbench.model import Design, DesignError, checks
 from workbench.model.dispersion import frequency_scale
 from workbench.studies.study import MAX_TRIALS, Goals, Marks, Row, Study, studying, swept
-from workbench.studies.trials import ROUGH_TOLERANCE, Trial, trial_at_frequency
+from workbench.studies.trials import Trial, trial_at_frequency
 from workbench.support.progress import Progress
 
 # Half-widths tried in turn when no span is given.
@@ -30,7 +30,7 @@ def frequency_sweep(
     span: float | None = None,
     points: int = 41,
     marks: Marks = None,
-    tolerance: float = ROUGH_TOLERANCE,
+    tolerance: float | None = None,
     progress: Progress = False,
     cancel: threading.Event | None = None,
     executor: Executor | None = None,

@@ -12,7 +12,7 @@ from workbench.engine.dataset import labels
 from workbench.model import Design, DesignError
 from workbench.realization.cells import cell_counts, patterned, to_cells
 from workbench.studies.study import Goals, Marks, studying, swept
-from workbench.studies.trials import ROUGH_TOLERANCE, Trial
+from workbench.studies.trials import Trial
 from workbench.support.progress import Progress
 
 PITCHES = (0.5, 0.4, 0.3, 0.25, 0.2, 0.15, 0.1, 0.05)
@@ -29,7 +29,7 @@ def cell_study(
     pitch: ArrayLike | None = None,
     value: str = "centre",
     marks: Marks = None,
-    tolerance: float = ROUGH_TOLERANCE,
+    tolerance: float | None = None,
     progress: Progress = False,
     cancel: threading.Event | None = None,
     executor: Executor | None = None,

@@ -6,8 +6,8 @@ import numpy as np
 
 from workbench.model import Design, DesignError, LineSource, Medium, Profile, Sheet, checks
 from workbench.model.boards import board_owners
-from workbench.model.design import lossless_unit
 from workbench.model.profile import AnyProfile, values_of, with_values
+from workbench.model.sheet import lossless_unit
 from workbench.realization.cells import to_cells
 from workbench.realization.substrate import wavelength_mm
 from workbench.studies.trials import Trial

@@ -5,8 +5,8 @@ import re
 from typing import Any
 
 from workbench.model import Design, DesignError, Medium, Profile, Sheet, checks
-from workbench.model.design import KINDS
 from workbench.model.limits import MAX_K
+from workbench.model.sheet import KINDS
 from workbench.model.sources import as_sources
 from workbench.realization.loss import with_loss
 from workbench.studies.trials import Trial, trial_at_frequency

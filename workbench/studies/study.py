@@ -11,14 +11,15 @@ from typing import Any, TypeVar
 import numpy as np
 import xarray as xr
 
+from workbench.engine.convergence import checked_tolerance
 from workbench.engine.dataset import labels
 from workbench.goals.base import MAX_GOALS, Goal
 from workbench.goals.kinds import Beam, Cloak
-from workbench.goals.merit import Figure
+from workbench.goals.merit import FigureOfMerit, evaluate
 from workbench.model import Design, DesignError, checks
 from workbench.model.design import as_design
 from workbench.model.sources import Excitation
-from workbench.studies.trials import FieldChange, Trial, figures, goals_for
+from workbench.studies.trials import FieldChange, Trial, goals_for
 from workbench.support.progress import Progress, raise_if_cancelled, reporting
 from workbench.support.tasks import map_ordered
 from workbench.synthesis.runners import checked_runners
@@ -28,7 +29,7 @@ MAX_TRIALS = 100_000
 Item = TypeVar("Item")
 Goals = Goal | Excitation | Sequence[Goal | Excitation]
 Marks = float | Sequence[float] | str | None
-Row = tuple[Figure, ...]
+Row = tuple[FigureOfMerit, ...]
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Study:
     goals: tuple[Goal, ...]
     nominal: Row
     marks: tuple[float, ...]
-    tolerance: float
+    tolerance: float | None
     report: Callable[[float], None]
     map: Callable[..., list[Any]]
 
@@ -90,7 +91,7 @@ class Study:
             "higher_is_better": ("goal", [goal.higher_is_better for goal in self.goals]),
             "figure_units": ("goal", ["dB" if isinstance(goal, Beam | Cloak) else "1" for goal in self.goals]),
         }
-        return xr.Dataset(variables, coords, {"x": x, "tolerance": self.tolerance})
+        return xr.Dataset(variables, coords, {"x": x, "tolerance": max(f.tolerance for row in rows for f in row)})
 
     def told(self, row: Row) -> str:
         """One trial's figures in words."""
@@ -105,7 +106,7 @@ class Study:
         ending = [f"As given: {self.told(self.nominal)}.", f"Pass marks: {marks}."]
         if failed := int((~found.converged).sum()):
             ending.append(
-                f"{failed} of {len(rows)} solves did not converge to {self.tolerance:g} and count as failures."
+                f"{failed} of {len(rows)} solves did not converge to {found.tolerance:g} and count as failures."
             )
         if problems := [figure.problem for row in rows for figure in row if figure.problem]:
             ending.append(f"{len(problems)} figures could not be read and count as failures: {problems[0]}")
@@ -118,7 +119,7 @@ def studying(
     design: Design,
     goals: Goals,
     marks: Marks,
-    tolerance: float,
+    tolerance: float | None,
     progress: Progress,
     cancel: threading.Event | None,
     executor: Executor | None,
@@ -129,12 +130,12 @@ def studying(
 
     `allowance` is the share of the power that the default marks let go astray.
     """
-    design, tolerance = as_design(design), checks.positive_number("tolerance", tolerance)
+    design, tolerance = as_design(design), checked_tolerance(tolerance)
     executor, workers = checked_runners(executor, workers)
     raise_if_cancelled(cancel)
     if not (checked := goals_for(design, goals, tolerance)):
         raise DesignError("goals is empty: give goals, or a source to follow the change of its outgoing field.")
-    nominal = figures(Trial(design, checked), tolerance)
+    nominal = evaluate(design, checked, tolerance=tolerance)
     for figure in nominal:
         if figure.problem:
             raise DesignError(figure.problem)
@@ -145,7 +146,7 @@ def studying(
         report(1)
 
 
-def reaches(figure: Figure, mark: float) -> bool:
+def reaches(figure: FigureOfMerit, mark: float) -> bool:
     """True when `figure` has converged and is at least as good as `mark`."""
     return figure.converged and (figure.value >= mark if figure.goal.higher_is_better else figure.value <= mark)
 
@@ -158,8 +159,8 @@ def swept(name: str, values: Any) -> np.ndarray:
     return array
 
 
-def _run_batch(make: Callable[[Item], Trial], tolerance: float, batch: Sequence[Item]) -> list[Row]:
-    return [figures(make(item), tolerance) for item in batch]
+def _run_batch(make: Callable[[Item], Trial], tolerance: float | None, batch: Sequence[Item]) -> list[Row]:
+    return [evaluate(*make(item), tolerance=tolerance) for item in batch]
 
 
 def _marks(marks: Marks, nominal: Row, allowance: float) -> tuple[float, ...]:
@@ -179,7 +180,7 @@ def _marks(marks: Marks, nominal: Row, allowance: float) -> tuple[float, ...]:
     return tuple(float(mark) for mark in given)
 
 
-def _default_mark(figure: Figure, allowance: float) -> float:
+def _default_mark(figure: FigureOfMerit, allowance: float) -> float:
     """The figure with `allowance` of the power astray, or the goal's aim if that asks for less."""
     goal, value = figure.goal, figure.value
     if isinstance(goal, FieldChange):

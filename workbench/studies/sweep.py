@@ -15,7 +15,7 @@ from workbench.model.records import located
 from workbench.model.sources import source_layer
 from workbench.studies.parameters import EXAMPLES, units_of, with_parameter
 from workbench.studies.study import Goals, Marks, studying, swept
-from workbench.studies.trials import ROUGH_TOLERANCE, Trial
+from workbench.studies.trials import Trial
 from workbench.support.progress import Progress, raise_if_cancelled
 
 Parameter = str | Callable[[Design, float], Design]
@@ -30,7 +30,7 @@ def parameter_sweep(
     *,
     build: Build | None = None,
     marks: Marks = None,
-    tolerance: float = ROUGH_TOLERANCE,
+    tolerance: float | None = None,
     progress: Progress = False,
     cancel: threading.Event | None = None,
     executor: Executor | None = None,

@@ -11,7 +11,7 @@ from workbench.engine.dataset import labels
 from workbench.model import Design, checks
 from workbench.studies.manufacturing_errors import Scatter, has_loss
 from workbench.studies.study import MAX_TRIALS, Goals, Marks, studying
-from workbench.studies.trials import ROUGH_TOLERANCE, Trial
+from workbench.studies.trials import Trial
 from workbench.support.progress import Progress
 
 _Z95 = 1.959964
@@ -28,7 +28,7 @@ def tolerance_study(
     samples: int = 200,
     seed: int = 0,
     marks: Marks = None,
-    tolerance: float = ROUGH_TOLERANCE,
+    tolerance: float | None = None,
     progress: Progress = False,
     cancel: threading.Event | None = None,
     executor: Executor | None = None,

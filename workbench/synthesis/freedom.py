@@ -12,9 +12,9 @@ import numpy as np
 from workbench.goals.base import flag
 from workbench.model import PEC, Design, DesignError, LineSource, Profile, SteppedProfile, checks
 from workbench.model.boards import board_owners
-from workbench.model.design import KINDS, lossless_unit
 from workbench.model.limits import MAX_K
 from workbench.model.profile import AnyProfile
+from workbench.model.sheet import KINDS, lossless_unit
 from workbench.model.sources import Source
 from workbench.model.units import K0
 from workbench.synthesis.variables import Range, TunedProfile, Variables, coefficient_names

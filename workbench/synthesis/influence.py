@@ -9,7 +9,8 @@ from workbench.engine.dataset import labels
 from workbench.goals.base import Goal, as_goals
 from workbench.goals.merit import evaluate
 from workbench.model import Design, DesignError, SteppedProfile
-from workbench.model.design import KINDS, as_design, lossless_unit
+from workbench.model.design import as_design
+from workbench.model.sheet import KINDS, lossless_unit
 from workbench.support.blas import single_threaded
 from workbench.synthesis.freedom import MAX_VARIABLES
 from workbench.synthesis.objective import Objective

@@ -14,7 +14,7 @@ from workbench.engine.dataset import labels
 from workbench.engine.system import refuse_oversized
 from workbench.goals.base import SEARCH_MARGIN, Goal, as_goals
 from workbench.goals.kinds import Cloak, RadiatedPower
-from workbench.goals.merit import Figure, evaluate
+from workbench.goals.merit import FigureOfMerit, evaluate
 from workbench.model import Design, DesignError, LineSource, Sheet, checks
 from workbench.model.boards import board_owners
 from workbench.model.design import as_design
@@ -233,7 +233,7 @@ def _power_guards(design: Design, goals: tuple[Goal, ...], min_power: Any, refin
 class _Winner(NamedTuple):
     cost: float
     design: Design
-    figures: tuple[Figure, ...]
+    figures: tuple[FigureOfMerit, ...]
 
     @property
     def misses_an_aim(self) -> bool:

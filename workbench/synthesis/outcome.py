@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import xarray as xr
 
-from workbench.goals.merit import Figure
+from workbench.goals.merit import FigureOfMerit
 from workbench.model import Design
 
 
@@ -18,7 +18,7 @@ class Synthesis:
     """
 
     design: Design
-    figures: tuple[Figure, ...]
+    figures: tuple[FigureOfMerit, ...]
     cost: float
     history: xr.Dataset = field(repr=False)
     starts: int

@@ -15,7 +15,7 @@ from functools import partial
 import numpy as np
 
 from workbench.goals.base import Goal
-from workbench.goals.merit import Figure, evaluate
+from workbench.goals.merit import FigureOfMerit, evaluate
 from workbench.support.progress import Cancelled
 from workbench.support.tasks import as_finished
 from workbench.synthesis.bounds import Bounds, allowed_present
@@ -158,7 +158,7 @@ class Search:
             ridge /= 2
             (candidate,) = self._advance(problem, self._allowed([candidate], _POLISH_STEPS // 4, ridge))
 
-    def figures(self, candidate: Candidate) -> tuple[Figure, ...]:
+    def figures(self, candidate: Candidate) -> tuple[FigureOfMerit, ...]:
         """The caller's goals at converged M."""
         return evaluate(self.problem.variables.design_at(candidate.x), self._aims)
 

@@ -68,7 +68,9 @@ class Problem:
 
     def admittance(self, sheet: int) -> AnyProfile | None:
         """The profile y of a sheet, or None if it carries no current, as on a conductor."""
-        return None if sheet == 0 and self.conducting_core else self.design.sheets[sheet].electric or None
+        return (
+            None if sheet == 0 and self.conducting_core else self.design.sheets[sheet].profiles.get("electric") or None
+        )
 
     def faces(self, sheet: int) -> list[Layer]:
         """The layers that touch a sheet, inner first."""

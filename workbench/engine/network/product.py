@@ -61,7 +61,7 @@ def paper_route(design: Design, sources: tuple[Source, ...], M: int) -> Route:
     return Route(parity(np.arange(-M, M + 1)) * leaving * np.exp(-outer.log_outward), faces)
 
 
-def solve_by_product(design: Design, sources: tuple[Source, ...], M: int | None, tolerance: float) -> Solution:
+def solve_by_product(design: Design, sources: tuple[Source, ...], M: int | None, tolerance: float | None) -> Solution:
     """`paper_route`, by default at the paper's M, with its rounding error measured against the stable solve."""
     port = as_section(design).ports[0]
     M = checked_order(paper_order(design, sources) if M is None else M, len(design.sheets))

@@ -10,8 +10,9 @@ from workbench.io.exporters.csv_file import write_csv
 from workbench.io.files import MAX_TABLE_CELLS, check_suffix
 from workbench.io.importers.sheet_values import NORMALISING, OWN_FAMILY
 from workbench.model import Design, DesignError, Medium, Profile, SteppedProfile, checks
-from workbench.model.design import KINDS, as_design
+from workbench.model.design import as_design
 from workbench.model.profile import AnyProfile
+from workbench.model.sheet import KINDS
 from workbench.support.atomic import PathLike, write_atomically
 
 # For each kind: its symbol, those of its real and imaginary parts, and its SI unit.

@@ -23,9 +23,10 @@ from workbench.io.importers.sheet_tables import (
 from workbench.io.tables.formats import read_tables
 from workbench.io.tables.table import Table, TableWarning
 from workbench.model import Design, DesignError, GainWarning, Profile, Sheet, checks
-from workbench.model.design import KINDS, as_design
+from workbench.model.design import as_design
 from workbench.model.limits import MAX_K, MAX_SHEETS
 from workbench.model.records import located
+from workbench.model.sheet import KINDS
 from workbench.realization.lookup import SAME_FREQUENCY
 from workbench.support.atomic import PathLike
 

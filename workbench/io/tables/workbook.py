@@ -33,7 +33,7 @@ def tables_from_workbook(content: bytes, worksheet: str | None, decimal: str | N
             titles = [checks.one_of("worksheet", worksheet, titles)]
         has_formulas = any(b"<f" in part for part in parts)
         grids = {title: list(_rows(values[title], formulas[title] if has_formulas else None)) for title in titles}
-    tables = (table_from_rows(rows, title, decimal) for title, rows in closed_forms.items())
+    tables = (table_from_rows(rows, title, decimal) for title, rows in grids.items())
     return [table for table in tables if table is not None]
 
 

@@ -11,9 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from workbench.engine import network, solve
+from workbench.engine import network
 from workbench.engine.dataset import design_of
+from workbench.engine.solver import solve
 from workbench.goals.base import Goal
+from workbench.goals.merit import evaluate
 from workbench.io.exporters.layout import write_cell_table, write_layout
 from workbench.io.importers.cell_tables import read_cell_admittance, read_cell_table
 from workbench.io.results import save_result
@@ -28,7 +30,6 @@ from workbench.studies.bandwidth import frequency_sweep
 from workbench.studies.cell_cost import cell_study
 from workbench.studies.sweep import parameter_sweep
 from workbench.studies.tolerance import tolerance_study
-from workbench.studies.trials import Trial, figures
 from workbench.ui.kit.controls import parse_numbers
 from workbench.ui.state.transfer import read_upload
 from workbench.verification import verify
@@ -143,7 +144,7 @@ def run_layout(request: Request, column: str, length_unit: str | None, unit: str
     table = read_upload(*request.file, read) if request.file else ()
     drawn = layout(request.design, table=table, **options)
     drawing = partial(write_layout, drawn, name=request.name)
-    as_drawn = figures(Trial(design_of(drawn), tuple(request.goals)))
+    as_drawn = evaluate(design_of(drawn), request.goals)
     return Outcome(
         "\n".join([drawn.attrs["summary"], *(f"As drawn, {figure.label}: {figure.text}" for figure in as_drawn)]),
         drawn,

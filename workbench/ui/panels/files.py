@@ -17,7 +17,7 @@ from workbench.io.project import Project
 from workbench.io.project_file import load, to_json
 from workbench.io.results import load_result
 from workbench.model import DesignError, Medium
-from workbench.model.design import KINDS
+from workbench.model.sheet import KINDS
 from workbench.plotting.figure import FIGURE_SUFFIXES
 from workbench.ui.kit.bridge import Courier, Upload
 from workbench.ui.kit.controls import Action, Choice, Entry, bound, parse_numbers
@@ -102,7 +102,7 @@ class FilePanel(Panel):
 
     def refresh(self) -> None:
         if not self.state.dragging:
-            self.script.value = to_script(self.state.tuning, self.state.solution.M)
+            self.script.value = to_script(self.state.tuning)
             super().refresh()
 
     def _receive(self, name: str, content: bytes) -> None:
@@ -190,5 +190,5 @@ class FilePanel(Panel):
             state.message = Message(f"The field in {name} has not converged: raise M, or tick auto.", "error")
 
     def _copy(self) -> None:
-        self.courier.copy_text(to_script(self.state.tuning, self.state.solution.M))
+        self.courier.copy_text(to_script(self.state.tuning))
         self.state.message = Message("Copied.")

@@ -9,7 +9,7 @@ import ipywidgets as w
 import numpy as np
 
 from workbench.model import Design, DesignError, checks
-from workbench.model.design import KINDS
+from workbench.model.sheet import KINDS
 from workbench.synthesis.optimizer import synthesize
 from workbench.synthesis.outcome import Synthesis
 from workbench.synthesis.watch import Status

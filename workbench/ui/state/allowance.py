@@ -2,13 +2,11 @@
 
 from dataclasses import dataclass
 
-from workbench.engine.convergence import first_guess
 from workbench.engine.coupling import Coupling
 from workbench.engine.system import bytes_needed
 from workbench.model import Design, DesignError, Profile
 from workbench.model.limits import MAX_BYTES, MAX_K, MAX_M, MAX_SHEETS, MAX_SOURCES
 from workbench.model.sources import as_sources
-from workbench.realization.cells import is_cut
 from workbench.support.launch import Launch
 from workbench.ui.state.tuning import Tuning
 
@@ -38,8 +36,6 @@ class Allowance:
         profiles = [profile for sheet in design.sheets for profile in sheet.profiles.values()]
         self.require("the number of sheets", len(design.sheets), self.sheets)
         self.require("K", max((p.K for p in profiles if isinstance(p, Profile)), default=0), self.K)
-        if self.M < MAX_M and is_cut(design):  # cells are solved past M, from the order that the radii need
-            self.require("the order that these radii need", first_guess(design, ()), self.M)
         if self.memory < MAX_BYTES:
             needed = bytes_needed(len(design.sheets), Coupling(design), self.M)
             self.require("the memory for this design, in MB,", needed >> 20, self.memory >> 20)

@@ -18,11 +18,10 @@ from workbench.engine.fields import PARTS
 from workbench.engine.solution import Solution
 from workbench.io.project import Project, as_project
 from workbench.model import Design, DesignError, LineSource, checks
-from workbench.model.design import KINDS, as_design
+from workbench.model.design import as_design
 from workbench.model.limits import MAX_M
+from workbench.model.sheet import KINDS
 from workbench.model.sources import Excitation, as_sources, named_order, source_layer
-from workbench.realization.cells import is_cut
-from workbench.studies.trials import solved_as_built
 from workbench.support.extras import MissingExtraError
 from workbench.ui.state.allowance import current_allowance
 from workbench.ui.state.history import History
@@ -205,17 +204,18 @@ class State(t.HasTraits):
         sources, most = as_sources(source), self.allowance.M
         if M is not None:
             return self._solved(design, sources, M, most)
-        stepped = is_cut(design)
-        if self.dragging and self.tuning.M is None and not stepped and named_order(sources) == 0:
+        if not design.is_smooth:
+            return self._solved(design, sources, None, most)
+        if self.dragging and self.tuning.M is None and named_order(sources) == 0:
             # The M that served a moment ago will nearly always do, and saves the search.
             again = self._solved(design, sources, self._dragging_M, most)
             if again.converged:
                 return again
         quick = self._solved(design, sources, None, min(_LIVE_M, most))
-        return quick if quick.converged or self.dragging or stepped else self._solved(design, sources, None, most)
+        return quick if quick.converged or self.dragging else self._solved(design, sources, None, most)
 
     def _solve(self, design: Design, sources: Any, M: int | None, max_M: int) -> Solution:
-        return solved_as_built(design, sources, max_M=max_M) if M is None else solve_modes(design, sources, M)
+        return solve_modes(design, sources, M, max_M=max_M)
 
     def pinned_solution(self) -> Solution | None:
         """The pinned design under the present source, if there is one and the source fits it."""

@@ -5,20 +5,17 @@ import textwrap
 from typing import Any
 
 from workbench.goals.kinds import CustomGoal
-from workbench.model.limits import MAX_M
 from workbench.model.medium import Conductor
-from workbench.realization.cells import is_cut
 from workbench.ui.state.tuning import Tuning
 
 _WIDTH = 100
 
 
-def to_script(tuning: Tuning, M: int) -> str:
-    """A script that leaves `project`, and `result` as it is on show at order `M`. Users' text goes through `repr`."""
+def to_script(tuning: Tuning) -> str:
+    """A script that leaves `project`, and `result` as it is on show. Users' text goes through `repr`."""
     goals = [goal for goal in tuning.project.goals if not isinstance(goal, CustomGoal)]
     omitted = "# Goals with a function of your own are left out.\n" * (len(goals) < len(tuning.project.goals))
-    # Left to itself, `solve` would take a ring of cells on to the limit.
-    forced = "" if tuning.M is None and not is_cut(tuning.design) else f", M={min(M, MAX_M)}"
+    forced = "" if tuning.M is None else f", M={tuning.M}"
     return (
         f"import workbench as wb\n\n{omitted}project = {_expression(tuning.project.replace(goals=goals), '')}\n"
         f"result = wb.solve(project.design, project.sources[{tuning.shown}]{forced})\n"

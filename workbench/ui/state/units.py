@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from workbench.model import ETA0, Design
-from workbench.model.design import lossless_unit
+from workbench.model.sheet import lossless_unit
 
 SYSTEMS = {"normalised": "λ, η₀Y, Z/η₀", "SI": "mm, mS, Ω"}
 

@@ -9,7 +9,7 @@ from workbench.engine.convergence import TOLERANCE
 from workbench.engine.power import outgoing_power
 from workbench.engine.solution import Solution
 from workbench.goals.base import Goal
-from workbench.goals.merit import Figure, figure_of
+from workbench.goals.merit import FigureOfMerit, figure_of
 from workbench.model.sources import comes_from_afar
 from workbench.ui.kit.panel import Panel
 from workbench.ui.kit.parts import markup
@@ -38,7 +38,7 @@ class Headline(Panel):
             tiles.append(_tile("a medium or sheet has", "gain", "warn", "Loss is Im ε < 0 and Re y > 0."))
         self.text.value = "".join(tiles) + _badge(self.state.solution, forced=tuning.M is not None)
 
-    def _figure(self, goal: Goal) -> Figure:
+    def _figure(self, goal: Goal) -> FigureOfMerit:
         return figure_of(goal, self.state.solution_for(self.state.tuning.design, goal.source))
 
     def _goal_tile(self, goal: Goal) -> str:
