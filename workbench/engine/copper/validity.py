@@ -1,0 +1,102 @@
+"""What the flat, local treatment of a ring leaves out, and the rings for which that is too much."""
+
+import math
+
+import numpy as np
+
+from workbench.engine.copper.layers import Surroundings, axial_decay, side_admittances, wave_index
+from workbench.model import Design, DesignError, Medium
+from workbench.model.printed import PrintedRing
+from workbench.model.units import K0
+
+# The longest period, in wavelengths of the densest layer in sight. At 1 an axial harmonic would propagate there.
+MAX_PERIOD = 0.9
+# The largest share of a ring's admittance that may be left out.
+MAX_LOCAL_ERROR = 0.05
+
+
+def check_solvable(design: Design) -> None:
+    """Raise `DesignError`, at once, if the copper of any printed sheet of `design` cannot be solved."""
+    for index, sheet in enumerate(design.sheets):
+        if isinstance(sheet.electric, PrintedRing):
+            check_ring(design, index, sheet.electric)
+
+
+def check_ring(design: Design, sheet: int, ring: PrintedRing) -> Surroundings:
+    """The surroundings of `ring` on that sheet, if it can be solved there."""
+    try:
+        ring.check_fits(1e3 * design.wavelength * design.radii[sheet])
+    except DesignError as error:
+        raise DesignError(f"sheets[{sheet}]: {error}") from None
+    surroundings = checked_surroundings(design, sheet, ring.period_mm)
+    curvature, coupling, other = _omissions(design, sheet, ring, surroundings)
+    if curvature > MAX_LOCAL_ERROR:
+        raise DesignError(
+            f"sheets[{sheet}] has a radius of {1e3 * design.wavelength * design.radii[sheet]:.3g} mm, too tightly "
+            f"curved for patches with period_mm = {ring.period_mm:g}: use a shorter period or a larger radius."
+        )
+    if coupling > MAX_LOCAL_ERROR:
+        apart = 1e3 * design.wavelength * abs(design.radii[other] - design.radii[sheet])
+        raise DesignError(
+            f"sheets[{other}] is only {apart:.3g} mm from the patches of sheets[{sheet}], within their fringing "
+            f"fields, which are solved one ring at a time: move it away, or use a period_mm under {ring.period_mm:g}."
+        )
+    return surroundings
+
+
+def checked_surroundings(design: Design, sheet: int, period_mm: float) -> Surroundings:
+    """The surroundings of a sheet, if copper of this period can be solved there."""
+    if design.polarization != "TM":
+        raise DesignError(
+            f"sheets[{sheet}] is printed, and copper is solved only under TM: under TE give it an admittance profile."
+        )
+    period = period_mm / (1e3 * design.wavelength)
+    surroundings = Surroundings.of(design, sheet, period)
+    if period * surroundings.index > MAX_PERIOD:
+        raise DesignError(
+            f"period_mm of sheets[{sheet}] is {period_mm:g}, so long that at {design.frequency / 1e9:.4g} GHz an axial "
+            f"harmonic propagates next to it, or nearly: the limit is "
+            f"{period_mm * MAX_PERIOD / (period * surroundings.index):.3g} mm."
+        )
+    return surroundings
+
+
+def local_error(design: Design, sheet: int) -> float:
+    """The share of a printed sheet's admittance that no level resolves, as an estimate.
+
+    The axial harmonics are solved as if the ring were flat and no other sheet carried a current.
+
+    Args:
+        design: The design.
+        sheet: The index of a sheet whose `electric` is a `PrintedRing`.
+    """
+    ring = design.sheets[sheet].electric
+    assert isinstance(ring, PrintedRing)
+    curvature, coupling, _ = _omissions(design, sheet, ring, check_ring(design, sheet, ring))
+    return curvature + coupling
+
+
+def _has_patches(ring: PrintedRing) -> bool:
+    return bool((ring.has_copper & (np.array(ring.lengths_mm) < ring.period_mm)).any())
+
+
+def _omissions(design: Design, sheet: int, ring: PrintedRing, surroundings: Surroundings) -> tuple[float, float, int]:
+    """The shares owed to curvature and to other sheets, and the sheet that counts most."""
+    if surroundings.is_shorted or not _has_patches(ring):
+        return 0.0, 0.0, sheet
+    period, radius = ring.period_mm / (1e3 * design.wavelength), design.radii[sheet]
+    # Curvature changes the admittance of either side by ±1/(2kρ), which cancels as far as the sides are alike.
+    k = np.array([K0 / period])
+    inner, outer = (side_admittances(side, k)[1][0] for side in (surroundings.inward, surroundings.outward))
+    bend = 1 / (k[0] * radius)
+    curvature = bend**2 / 4 + abs((inner - outer) / (inner + outer)) * bend / 8
+
+    shares = np.zeros(len(design.sheets))
+    decays = [axial_decay(period, wave_index(m)) if isinstance(m, Medium) else 0.0 for m in design.media[1:-1]]
+    depths = np.concatenate([[0.0], np.cumsum(np.diff(design.radii) * decays)])
+    for index, other in enumerate(design.sheets):
+        if index != sheet and any(other.profiles.values()):
+            # Other patches make harmonics of their own. Any other sheet can only send this ring's back.
+            patches = isinstance(other.electric, PrintedRing) and _has_patches(other.electric)
+            shares[index] = math.exp(-(1 if patches else 2) * abs(depths[index] - depths[sheet])) / 2
+    return float(curvature), float(shares.sum()), int(shares.argmax())
