@@ -12,6 +12,7 @@ from workbench import gallery
 from workbench.engine import network
 from workbench.engine.dataset import design_of, source_of
 from workbench.engine.farfield import far_field
+from workbench.engine.fast_model import fast_model
 from workbench.engine.fieldmap import field_map
 from workbench.engine.fields import field
 from workbench.engine.network import (
@@ -127,6 +128,7 @@ __all__ = [
     "evaluate",
     "extract_admittance",
     "far_field",
+    "fast_model",
     "field",
     "field_map",
     "frequency_sweep",

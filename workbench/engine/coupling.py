@@ -7,16 +7,21 @@ other variable. Only channels that some profile acts on become unknowns.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
 
+from workbench.engine.copper import DEFAULT_LEVEL, ring_admittance
+from workbench.engine.fast_model import fast_admittance
 from workbench.engine.stack import U, W
 from workbench.model import Design, Profile
+from workbench.model.fast_ring import FastRing
 from workbench.model.limits import MAX_M
 from workbench.model.profile import AnyProfile
+from workbench.model.units import K0
 
 
 def entries(polarization: str, kind: str) -> tuple[tuple[int, int, int], ...]:
@@ -29,38 +34,69 @@ def entries(polarization: str, kind: str) -> tuple[tuple[int, int, int], ...]:
 
 
 class Term(NamedTuple):
-    """Current `row` gains `sign` · `profile` · field `column`; both index `Coupling.channels`."""
+    """Current `row` gains `sign` · `profile` · field `column`; both index `Coupling.channels`.
+
+    If `per_order` is not zero, the entry that takes order n to order m is also multiplied by m·n·`per_order`².
+    """
 
     row: int
     column: int
     sign: int
     profile: AnyProfile
+    per_order: float = 0.0
 
 
 class Coupling:
-    """The map Y from mean fields to currents. `keep` names further channels to treat as unknowns."""
+    """The map Y from mean fields to currents. `keep` names further channels to treat as unknowns.
 
-    def __init__(self, design: Design, keep: Iterable[int] = ()) -> None:
+    A printed ring is a full matrix, which depends on `M` and on the `level` to which its copper is resolved. The
+    optimiser gives its own model of a ring, by sheet: the `falloffs` c of `fast_model`, and `matrices` to add.
+    """
+
+    def __init__(
+        self,
+        design: Design,
+        keep: Iterable[int] = (),
+        M: int | None = None,
+        level: int = DEFAULT_LEVEL,
+        falloffs: Mapping[int, Profile] = {},
+        matrices: Mapping[int, np.ndarray] = {},
+    ) -> None:
         placed = [
-            (2 * index + row, 2 * index + column, sign, profile)
+            (2 * index + row, 2 * index + column, sign, profile, 0.0)
             for index, sheet in enumerate(design.sheets)
             for kind, profile in sheet.profiles.items()
             if profile
             for row, column, sign in entries(design.polarization, kind)
         ]
-        channels = sorted({row for row, *_ in placed}.union(keep))
+        placed += [(2 * i + U, 2 * i + U, -1, c, 1 / (K0 * design.radii[i])) for i, c in falloffs.items()]
+        self._design, self._M, self._level, self._matrices = design, M, level, matrices
+        self._rings = [index for index, sheet in enumerate(design.sheets) if sheet.ring]
+        self.has_blocks = bool(self._rings or matrices)
+        channels = sorted({row for row, *_ in placed}.union(keep, (2 * i + U for i in (*self._rings, *matrices))))
         self.channels = np.array(channels, int)
-        self.terms = [Term(channels.index(row), channels.index(col), sign, p) for row, col, sign, p in placed]
+        self.terms = [Term(channels.index(row), channels.index(col), *rest) for row, col, *rest in placed]  # type: ignore[arg-type]
         self._highest = max(
             (t.profile.K if isinstance(t.profile, Profile) else math.inf for t in self.terms), default=0
         )
         self._columns = np.array([term.column for term in self.terms], int)
         self._rows = np.eye(len(channels), dtype=complex)[[term.row for term in self.terms]]
+        self._per_order = np.array([[term.per_order] for term in self.terms]) if falloffs else None
         self._taps: dict[int, np.ndarray] = {}
         self._spectra: dict[int, np.ndarray] = {}
 
+    @cached_property
+    def blocks(self) -> list[tuple[int, np.ndarray]]:
+        """The full matrices, over orders −M…M, each with the channel that it acts on."""
+        design, M, found = self._design, self._M, dict(self._matrices)
+        for index in self._rings:
+            assert M is not None
+            fast = isinstance(design.sheets[index].ring, FastRing)
+            found[index] = fast_admittance(design, index, M) if fast else ring_admittance(design, index, M, self._level)
+        return [(self.channels.tolist().index(2 * index + U), matrix) for index, matrix in found.items()]
+
     def reach(self, M: int) -> int:
-        """The largest difference of orders that a sheet couples among modes −M…M."""
+        """The largest difference of orders that a profile couples among modes −M…M."""
         return int(min(self._highest, 2 * M))
 
     def taps(self, reach: int) -> np.ndarray:
@@ -72,17 +108,43 @@ class Coupling:
     def spill(self, M: int) -> int:
         """How far past M the currents of modes −M…M matter: the order K, or past the cells' first harmonic."""
         orders = (
-            t.profile.K if isinstance(t.profile, Profile) else max(M, min(len(t.profile.values), MAX_M) + 32)
+            t.profile.K if isinstance(t.profile, Profile) else max(M, min(t.profile.cells, MAX_M) + 32)
             for t in self.terms
         )
         return max(orders, default=0)
 
+    def matrices(self, M: int) -> dict[tuple[int, int], np.ndarray]:
+        """Y over orders −M…M, as a full matrix for each (row, column) of channels that it joins."""
+        modes, found = np.arange(-M, M + 1), {}
+        apart = modes[:, None] - modes + 2 * M
+        for term, taps in zip(self.terms, self.taps(2 * M), strict=True):
+            matrix = taps[apart] * np.outer(modes, modes * term.per_order**2) if term.per_order else taps[apart]
+            found[term.row, term.column] = found.get((term.row, term.column), 0) + matrix
+        for channel, block in self.blocks:
+            kept = slice(len(block) // 2 - M, len(block) // 2 + M + 1)
+            found[channel, channel] = found.get((channel, channel), 0) + block[kept, kept]
+        return found
+
     def currents(self, fields: np.ndarray) -> np.ndarray:
         """Y · `fields`, both (mode, channel), truncated to the modes given."""
-        if not self.terms:
+        currents = self._by_term(fields).T @ self._rows if self.terms else np.zeros_like(fields)
+        for channel, block in self.blocks if self.has_blocks else ():
+            kept = slice((len(fields) - len(block)) // 2, (len(fields) + len(block)) // 2)
+            currents[kept, channel] += block @ fields[kept, channel]
+        return currents
+
+    def currents_by_radius(self, fields: np.ndarray) -> np.ndarray:
+        """∂Y/∂ρ · `fields`, where each channel's ρ is its own sheet's. Only a falloff depends on it."""
+        if self._per_order is None:
             return np.zeros_like(fields)
+        return (-2 * K0 * self._per_order * self._by_term(fields)).T @ self._rows
+
+    def _by_term(self, fields: np.ndarray) -> np.ndarray:
         modes = len(fields)
-        reach, columns = self.reach(modes // 2), fields.T[self._columns]
+        reach, columns, weights = self.reach(modes // 2), fields.T[self._columns], None
+        if self._per_order is not None:
+            weights = np.where(self._per_order, self._per_order * (np.arange(modes) - modes // 2), 1)
+            columns = columns * weights
         if reach < 100:
             products = np.array(list(map(np.convolve, columns, self.taps(reach))))
         else:
@@ -91,4 +153,5 @@ class Coupling:
             if modes not in self._spectra:
                 self._spectra[modes] = fft.fft(self.taps(reach), size)
             products = fft.ifft(fft.fft(columns, size) * self._spectra[modes])
-        return products[:, reach : reach + modes].T @ self._rows
+        products = products[:, reach : reach + modes]
+        return products if weights is None else products * weights

@@ -8,7 +8,7 @@ By reciprocity I − Y·G is the transpose of the matrix that was factorised, on
 channel is weighted by ±ρ. One more back-substitution therefore gives one more column of the Jacobian.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -23,18 +23,22 @@ from workbench.engine.farfield import outgoing_amplitudes
 from workbench.engine.incident import Wave
 from workbench.engine.solution import Solution
 from workbench.engine.stack import U, W, cross
-from workbench.engine.system import Factorization
-from workbench.model import Design, Sheet
+from workbench.engine.system import factorized
+from workbench.model import Design, Profile, Sheet
 from workbench.model.sources import Source
 from workbench.model.units import K0
 
 
 class Variation(NamedTuple):
-    """Ways in which one profile may change. Each column of `harmonics` is one, as `Profile.harmonics` gives it."""
+    """Ways in which one profile may change. Each column of `harmonics` is one, as `Profile.harmonics` gives it.
+
+    `falloff` is what each does to the c of a ring's fast model.
+    """
 
     sheet: int
     kind: str
     harmonics: np.ndarray
+    falloff: np.ndarray | None = None
 
 
 def core_reflection(solution: Solution, order: int) -> np.ndarray:
@@ -74,21 +78,30 @@ class Response:
 class Linearization:
     """One design solved for every excitation of `response`. `waves` is (excitation, wave).
 
-    Derivatives are along each column of each of `variations`, in order.
+    Derivatives are along each column of each of `variations`, in order. `falloffs` and `matrices` are as in
+    `Coupling`.
     """
 
-    def __init__(self, response: Response, design: Design, variations: Sequence[Variation]) -> None:
+    def __init__(
+        self,
+        response: Response,
+        design: Design,
+        variations: Sequence[Variation],
+        falloffs: Mapping[int, Profile] = {},
+        matrices: Mapping[int, np.ndarray] = {},
+    ) -> None:
         self._response, self._variations = response, variations
         placed = [
             [(2 * v.sheet + r, 2 * v.sheet + c, s) for r, c, s in entries(design.polarization, v.kind)]
             for v in variations
         ]
-        self._coupling = Coupling(design, keep=(row for terms in placed for row, _, _ in terms))
+        keep = (row for terms in placed for row, _, _ in terms)
+        self._coupling = Coupling(design, keep, len(response.modes) // 2, falloffs=falloffs, matrices=matrices)
         self._active = active = self._coupling.channels
         index = active.tolist().index
         self._terms = [[(index(row), index(column), sign) for row, column, sign in terms] for terms in placed]
         self._green, self._readout = response.green[:, active[:, None], active], response.readout[:, active]
-        self._factors = Factorization(self._green, self._coupling)
+        self._factors = factorized(self._green, self._coupling)
         self._fields = self._factors.solve(response.bare_fields[:, active])
         self._currents = self._times_y(self._fields)
         self.waves = response.bare_waves + self._radiated(self._currents)
@@ -108,19 +121,20 @@ class Linearization:
         currents = np.zeros_like(response.bare_fields)
         currents[:, active] = self._currents
         mean = response.bare_fields + response.green @ currents
-        extra = np.zeros((*mean.shape, len(sheets)), complex)
-        for column, sheet in enumerate(sheets):
+        mean_slope, jump_slope = np.zeros_like(mean), np.zeros_like(mean)
+        for sheet in sheets:
             pair = slice(2 * sheet, 2 * sheet + 2)
             half_jump = currents[:, pair][:, ::-1] / 2
             inner = self._slope(mean[:, pair] - half_jump, sheet, sheet)
             outer = self._slope(mean[:, pair] + half_jump, sheet, sheet + 1)
-            mean_slope = np.zeros_like(mean)
-            mean_slope[:, pair] = (inner + outer) / 2
-            extra[..., column][:, active] = self._times_y(mean_slope[:, active])
-            extra[:, pair, :, column] -= (outer - inner)[:, ::-1]
+            mean_slope[:, pair], jump_slope[:, pair] = (inner + outer) / 2, (outer - inner)[:, ::-1]
+        jumps = -jump_slope
+        jumps[:, active] += self._times_y(mean_slope[:, active])
+        jumps[:, active] += _by_column(self._coupling.currents_by_radius, self._fields)
+        extra = jumps[..., None] * (np.arange(mean.shape[1])[:, None, None] // 2 == np.array(sheets))
         driven = self._times_y(_per_mode(response.green[:, active], extra))
         direct = np.einsum("wc,wc...->...w", response.readout, extra[response.rows])
-        return direct + self._radiated(self._dressed(driven))
+        return direct + self._radiated(self._with_feedback(driven))
 
     def second_by_profile(self) -> np.ndarray:
         """The second derivatives of `waves`: (excitation, direction, direction, wave).
@@ -152,22 +166,24 @@ class Linearization:
                 driven[:, row, :, first : first + size] = _convolved(
                     self._fields[:, column], sign * variation.harmonics
                 )
+                if variation.falloff is not None:
+                    sines = (self._response.modes / (K0 * self._response.geometry.radii[variation.sheet]))[:, None]
+                    falling = _convolved(sines * self._fields[:, column], variation.falloff)
+                    driven[:, row, :, first : first + size] -= sines[..., None] * falling
             first += size
-        return self._dressed(driven)
+        return self._with_feedback(driven)
 
     @cached_property
     def _reciprocity(self) -> np.ndarray:
         return np.array(self._response.geometry.radii)[self._active // 2] * np.where(self._active % 2 == U, 1, -1)
 
-    def _dressed(self, currents: np.ndarray) -> np.ndarray:
+    def _with_feedback(self, currents: np.ndarray) -> np.ndarray:
         """(I − Y·G)⁻¹ · `currents`, which are (mode, channel, excitation, direction)."""
         weights = self._reciprocity[:, None, None]
         return self._factors.solve(weights * currents[::-1], transposed=True)[::-1] * (1 / weights)
 
     def _times_y(self, fields: np.ndarray) -> np.ndarray:
-        columns = fields.reshape(*fields.shape[:2], -1)
-        currents = [self._coupling.currents(columns[..., i]) for i in range(columns.shape[-1])]
-        return np.stack(currents, axis=-1).reshape(fields.shape)
+        return _by_column(self._coupling.currents, fields)
 
     def _radiated(self, currents: np.ndarray) -> np.ndarray:
         """(mode, channel, ...) to (..., wave)."""
@@ -183,6 +199,12 @@ class Linearization:
         radial_k_squared = (geometry.k[layer] ** 2 - (self._response.modes / rho) ** 2)[:, None]
         u, w = pairs[:, U], pairs[:, W]
         return np.stack([series * w, -w / rho - radial_k_squared * u / series], axis=1)
+
+
+def _by_column(function: Callable[[np.ndarray], np.ndarray], fields: np.ndarray) -> np.ndarray:
+    """A `function` of (mode, channel), applied along the further axes of `fields`."""
+    columns = fields.reshape(*fields.shape[:2], -1)
+    return np.stack([function(columns[..., i]) for i in range(columns.shape[-1])], axis=-1).reshape(fields.shape)
 
 
 def _per_mode(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:

@@ -16,7 +16,7 @@ _MIN_ITERATED, _MAX_FULL = 300, 1400
 _NEAR_REACH = 12
 
 
-class Factorization:
+class BandedFactors:
     """The LU factors of I − G·Y. `green` is (mode, channel, channel), for the channels of `coupling`.
 
     Ordered mode first and channel second, the matrix is banded with half-width (K+1)·channels − 1.
@@ -40,6 +40,9 @@ class Factorization:
         for term, weights in zip(coupling.terms, np.repeat(-coupling.taps(reach), channels, axis=-1), strict=True):
             first = 2 * width - reach * channels - term.column
             entries = bands[:, term.column, first : first + run]
+            if term.per_order:
+                order = np.arange(modes)[:, None] - modes // 2
+                weights = weights * (term.per_order**2 * order * (order + np.arange(run) // channels - reach))
             if term.column in filled:
                 entries += windows[term.row] * weights
             else:
@@ -48,14 +51,47 @@ class Factorization:
         bands[:, :, 2 * width] += 1
 
         self._lu, self._pivots, info = lapack.zgbtrf(bands.reshape(-1, rows).T, width, width, overwrite_ab=1)
-        if info:
-            raise DesignError("the design is exactly at a resonance with no loss: change any value slightly.")
+        _refuse_singular(info)
 
     def solve(self, right: np.ndarray, transposed: bool = False) -> np.ndarray:
         """Solve for right-hand sides of shape (mode, channel, ...), with the matrix or its transpose."""
         columns = right.reshape(self._pivots.size, -1)
         x, _ = lapack.zgbtrs(self._lu, self._width, self._width, columns, self._pivots, trans=int(transposed))
         return x.reshape(right.shape)
+
+
+class FullFactors:
+    """The same for a matrix that is full or nearly, as printed rings make it. Here the order is channel first."""
+
+    def __init__(self, green: np.ndarray, coupling: Coupling) -> None:
+        modes, channels, _ = green.shape
+        transposed = np.zeros((channels, modes, channels, modes), complex)
+        for (row, column), matrix in coupling.matrices(modes // 2).items():
+            transposed[column] -= matrix.T[:, None] * green[:, :, row].T
+        transposed = transposed.reshape(channels * modes, -1)
+        transposed.flat[:: channels * modes + 1] += 1
+        self._lu, self._pivots, info = lapack.zgetrf(transposed.T, overwrite_a=1)
+        _refuse_singular(info)
+
+    def solve(self, right: np.ndarray, transposed: bool = False) -> np.ndarray:
+        """As `BandedFactors.solve`."""
+        by_channel = right.swapaxes(0, 1)
+        x, _ = lapack.zgetrs(self._lu, self._pivots, by_channel.reshape(self._pivots.size, -1), trans=int(transposed))
+        return x.reshape(by_channel.shape).swapaxes(0, 1)
+
+
+def factorized(green: np.ndarray, coupling: Coupling) -> BandedFactors | FullFactors:
+    """The LU factors of I − G·Y, in whichever form is quicker."""
+    return (FullFactors if _is_full(coupling, len(green) // 2) else BandedFactors)(green, coupling)
+
+
+def _is_full(coupling: Coupling, M: int) -> bool:
+    return coupling.has_blocks or (3 * coupling.reach(M) > M + 8 and (2 * M + 1) * coupling.channels.size <= _MAX_FULL)
+
+
+def _refuse_singular(info: int) -> None:
+    if info:
+        raise DesignError("the design is exactly at a resonance with no loss: change any value slightly.")
 
 
 class Iteration:
@@ -70,7 +106,12 @@ class Iteration:
         self._green, self._coupling, self.residual = green, coupling, 0.0
         M, low = len(green) // 2, _low_order(coupling)
         self._low = slice(max(M - low, 0), M + low + 1)
-        self._coarse, self._is_exact = Factorization(green[self._low], coupling, _NEAR_REACH), False
+        self._is_exact = coupling.has_blocks
+        self._coarse: BandedFactors | FullFactors = (
+            FullFactors(green[self._low], coupling)
+            if self._is_exact
+            else BandedFactors(green[self._low], coupling, _NEAR_REACH)
+        )
 
     def _precondition(self, vector: np.ndarray) -> np.ndarray:
         fields = vector.reshape(len(self._green), -1).astype(complex)
@@ -82,7 +123,9 @@ class Iteration:
         return (fields - (self._green @ self._coupling.currents(fields)[..., None])[..., 0]).ravel()
 
     def solve(self, right: np.ndarray, accuracy: float = 1e-12) -> np.ndarray:
-        """Solve for one right-hand side of shape (mode, channel), to a relative residual of `accuracy`."""
+        """Solve for right-hand sides of shape (mode, channel, ...), to a relative residual of `accuracy`."""
+        if right.ndim > 2:
+            return np.stack([self.solve(right[..., i], accuracy) for i in range(right.shape[-1])], axis=-1)
         if not right.any():
             return right
         operator = LinearOperator((right.size, right.size), self._apply, dtype=complex)
@@ -90,7 +133,7 @@ class Iteration:
         x, _ = gmres(operator, right.ravel(), rtol=accuracy, restart=restart, maxiter=cycles)
         residual = np.linalg.norm(self._apply(x) - right.ravel()) / np.linalg.norm(right)
         if residual > 10 * accuracy and not self._is_exact:
-            self._coarse, self._is_exact = Factorization(self._green[self._low], self._coupling), True
+            self._coarse, self._is_exact = factorized(self._green[self._low], self._coupling), True
             return self.solve(right, accuracy)
         self.residual = max(self.residual, float(residual))
         return self._precondition(x)
@@ -104,15 +147,16 @@ def _iterates(coupling: Coupling, M: int) -> bool:
     return coupling.reach(M) > max(M // 2, 64) and (2 * M + 1) * coupling.channels.size > _MIN_ITERATED
 
 
-def system_for(green: np.ndarray, coupling: Coupling) -> Factorization | Iteration:
+def system_for(green: np.ndarray, coupling: Coupling) -> BandedFactors | FullFactors | Iteration:
     """The cheaper way to solve this system."""
-    return (Iteration if _iterates(coupling, len(green) // 2) else Factorization)(green, coupling)
+    return (Iteration if _iterates(coupling, len(green) // 2) else factorized)(green, coupling)
 
 
 def bytes_needed(sheets: int, coupling: Coupling, M: int) -> int:
     """An estimate of the peak memory of a solve: the bands, and the Green's function with its copies."""
     factored = min(M, _low_order(coupling)) if _iterates(coupling, M) else M
-    bands = (2 * factored + 1) * 3 * (coupling.reach(factored) + 1) * coupling.channels.size**2
+    width = 2 * (2 * factored + 1) if _is_full(coupling, factored) else 3 * (coupling.reach(factored) + 1)
+    bands = (2 * factored + 1) * width * coupling.channels.size**2
     return 16 * (bands + (2 * (M + coupling.spill(M)) + 1) * 3 * (2 * sheets) ** 2)
 
 

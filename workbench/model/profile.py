@@ -53,6 +53,16 @@ class Profile:
             raise DesignError(f"coefficients has {len(values)} entries: give 2K+1, as p0, q_1…q_K, r_1…r_K.")
         return cls(values[0], values[1 : K + 1], values[K + 1 :])
 
+    @classmethod
+    def from_harmonics(cls, harmonics: np.ndarray) -> "Profile":
+        """The inverse of `harmonics`.
+
+        Args:
+            harmonics: c_k for k = −K…K, where the profile is Σ c_k e^{−jkφ}.
+        """
+        above, below = harmonics[len(harmonics) // 2 :], harmonics[len(harmonics) // 2 :: -1]
+        return cls(complex(above[0]), tuple((above + below)[1:].tolist()), tuple((1j * (below - above))[1:].tolist()))
+
     @property
     def K(self) -> int:
         """The highest order of variation."""

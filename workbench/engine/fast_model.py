@@ -1,0 +1,135 @@
+"""A printed ring as a smooth sheet whose admittance falls with the order: Y_mn = y_{m−n} − m·n·c_{m−n}/(k₀ρ)².
+
+Currents circle inside a patch and shut out H_ρ, which c stands for. Both y and c come from rings of identical cells.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit, logit
+
+from workbench.engine.copper import ring_admittance, uniform_cells
+from workbench.model import Design, PrintedRing, Profile, Sheet, SteppedProfile
+from workbench.model.design import as_design
+from workbench.model.fast_ring import FastRing
+from workbench.model.units import K0
+
+# Interfaces further from a ring than this many periods change its cells by under 1%.
+_NEAR = 0.3
+_TABLE_LENGTHS = 14
+# The shortest patch and the narrowest gap of a table, as shares of the period.
+_TABLE_ENDS = (0.15, 0.004)
+_HIGHEST_ORDER = 24
+
+
+def fast_model(design: Design, reference: Design | None = None) -> Design:
+    """`design` with its printed rings solved in milliseconds, by a model of their copper.
+
+    The model alone is a few percent off in the outgoing field. Results and figures say that they come from it.
+
+    Args:
+        design: A design with printed rings. Its other sheets stay as they are.
+        reference: A design near it whose copper has been solved. For each ring that is still at the same radius, the
+            model is corrected so that it would be exact for the reference's.
+    """
+    design = as_design(design)
+    known = {} if reference is None else {sheet.radius: sheet.ring for sheet in as_design(reference).sheets}
+    if reference is not None and reference.frequency != design.frequency:
+        known = {}
+    return design.replace(
+        sheets=[
+            sheet if sheet.ring is None else sheet.replace(electric=FastRing.of(sheet.ring, known.get(sheet.radius)))
+            for sheet in design.sheets
+        ]
+    )
+
+
+class PatchTable:
+    """y and c of rings of patches of one width, against their length in mm."""
+
+    def __init__(self, site: "Site", width_mm: float, period_mm: float, cells: int, conductivity: float | None) -> None:
+        from scipy.interpolate import CubicSpline
+
+        # Against the logit of the length, both are smooth at either end.
+        self._period = period_mm
+        nodes = np.linspace(logit(_TABLE_ENDS[0]), -logit(_TABLE_ENDS[1]), _TABLE_LENGTHS)
+        values = uniform_cells(*site, width_mm, period_mm * expit(nodes), period_mm, cells, conductivity)
+        self._spline = CubicSpline(nodes, np.array(values), axis=1)
+
+    def covers(self, lengths_mm: np.ndarray) -> np.ndarray:
+        return (_TABLE_ENDS[0] <= lengths_mm / self._period) & (lengths_mm / self._period <= 1 - _TABLE_ENDS[1])
+
+    def __call__(self, lengths_mm: np.ndarray) -> np.ndarray:
+        """y and c, along a new first axis."""
+        return self._spline(logit(lengths_mm / self._period))
+
+
+patch_table = lru_cache(maxsize=512)(PatchTable)
+
+
+class Site(NamedTuple):
+    """A sheet among the interfaces that its cells feel, so that a change elsewhere finds its tables still kept."""
+
+    design: Design
+    sheet: int
+
+    @staticmethod
+    def of(design: Design, sheet: int, period_mm: float) -> "Site":
+        reach, radius = _NEAR * period_mm / (1e3 * design.wavelength), design.radii[sheet]
+        near = [index for index, other in enumerate(design.radii) if abs(other - radius) <= reach]
+        media = design.media[near[0] : near[-1] + 2]
+        sheets = [Sheet(design.radii[index]) for index in near]
+        return Site(Design(sheets, media, design.polarization, design.frequency), near.index(sheet))
+
+
+@lru_cache(maxsize=256)
+def cell_values(site: Site, ring: PrintedRing) -> np.ndarray:
+    """y and c of each cell: (2, cell)."""
+    widths, lengths, values = np.array(ring.widths_mm), np.array(ring.lengths_mm), np.zeros((2, ring.cells), complex)
+    left = ring.has_copper
+    if (patches := left & (lengths < ring.period_mm)).any():
+        width = float(np.median(widths[patches]))
+        table = patch_table(site, width, ring.period_mm, ring.cells, ring.conductivity)
+        tabled = (widths == width) & table.covers(lengths)
+        values[:, tabled], left = table(lengths[tabled]), left & ~tabled
+    if left.any():
+        values[:, left] = uniform_cells(
+            *site, widths[left], lengths[left], ring.period_mm, ring.cells, ring.conductivity
+        )
+    return values
+
+
+def smooth_profiles(design: Design, sheet: int, ring: PrintedRing) -> tuple[Profile, Profile]:
+    """y and c of `ring` on that sheet, as the Fourier series through the middles of its cells."""
+    order = min((ring.cells - 1) // 2, _HIGHEST_ORDER)
+    y, c = (
+        Profile.from_harmonics(
+            SteppedProfile(tuple(values.tolist()), ring.start).harmonics(order)
+            / np.sinc(np.arange(-order, order + 1) / ring.cells)
+        )
+        for values in cell_values(Site.of(design, sheet, ring.period_mm), ring)
+    )
+    return y, c
+
+
+def model_matrix(y: np.ndarray, c: np.ndarray, radius: float, M: int) -> np.ndarray:
+    """Y over orders −M…M, from the harmonics of y and of c, each out to ±2M."""
+    modes = np.arange(-M, M + 1)
+    apart, sines = modes[:, None] - modes + 2 * M, modes / (K0 * radius)
+    return y[apart] - sines[:, None] * c[apart] * sines
+
+
+def fast_admittance(design: Design, sheet: int, M: int) -> np.ndarray:
+    """The matrix that stands for `ring_admittance` on a sheet with a `FastRing`."""
+    ring = design.sheets[sheet].ring
+    assert isinstance(ring, FastRing)
+
+    def modelled(copper: PrintedRing) -> np.ndarray:
+        y, c = (profile.harmonics(2 * M) for profile in smooth_profiles(design, sheet, copper))
+        return model_matrix(y, c, design.radii[sheet], M)
+
+    if ring.reference is None:
+        return modelled(ring.copper)
+    exact = ring_admittance(design, sheet, M, ring=ring.reference)
+    return exact if ring.reference == ring.copper else exact + modelled(ring.copper) - modelled(ring.reference)
