@@ -141,3 +141,11 @@ def test_a_project_checks_what_it_is_given():
     ):
         with pytest.raises(wb.DesignError, match=message):
             EVERYTHING.replace(**changes)
+
+
+def test_the_unit_system_is_kept():
+    project = wb.Project(wb.Design(), units="si")
+    assert from_json(to_json(project)).units == "SI"
+    assert from_json(to_json(wb.Design())).units is None
+    with pytest.raises(wb.DesignError, match="units is 'feet'"):
+        project.replace(units="feet")

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from workbench.model import DesignError
-from workbench.model.records import located
+from workbench.model.errors import located
 from workbench.support.atomic import PathLike
 
 MAX_FILE_BYTES = 20 * 10**6
@@ -56,10 +56,16 @@ def reading(path: PathLike) -> Iterator[None]:
         yield
 
 
-def check_suffix(path: PathLike, *own: str) -> None:
-    """Refuse to write a file under a name that promises another format. A suffix that means nothing here will do."""
-    if (suffix := _as_path(path).suffix.lower()) in _SUFFIXES and suffix not in own:
-        raise DesignError(f"{Path(path).name} would not hold {suffix} data: end the name in {own[0]}.")
+def check_suffix(path: PathLike, *own: str, required: bool = False) -> str:
+    """The suffix of a file about to be written, in lower case. One that promises a format not in `own` is refused.
+
+    A suffix that means nothing here will do, unless one of `own` is `required`, as where it chooses the format.
+    """
+    suffix = _as_path(path).suffix.lower()
+    if suffix not in own and (required or suffix in _SUFFIXES):
+        fault = f"would not hold {suffix} data" if suffix else "has no suffix"
+        raise DesignError(f"{Path(path).name} {fault}: end it in {' or '.join(own)}.")
+    return suffix
 
 
 def _as_path(path: PathLike) -> Path:

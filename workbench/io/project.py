@@ -8,8 +8,8 @@ from typing import Any
 from workbench.goals.base import Goal, as_goals
 from workbench.model import Design, DesignError, checks
 from workbench.model.design import as_design
+from workbench.model.errors import located
 from workbench.model.limits import MAX_SOURCES
-from workbench.model.records import located
 from workbench.model.sources import Excitation, Source, as_excitation
 
 
@@ -17,8 +17,18 @@ from workbench.model.sources import Excitation, Source, as_excitation
 class Project:
     """A design, its sources and its goals.
 
-    `sources` are alternative excitations, each one source or a tuple of them (a coherent sum). `sources` and
-    `goals` read back as tuples.
+    Args:
+        design: The device.
+        sources: Alternative excitations, each one source or a list of them (a coherent sum). Kept as a tuple.
+        goals: What the device should do. Kept as a tuple.
+        name: A title.
+        description: Any notes.
+        units: How the dashboard shows it: "normalised" (λ, η₀Y), "SI" (mm, mS) or None for either. No value
+            depends on this.
+
+    >>> import workbench as wb
+    >>> wb.Project(wb.Design([wb.Sheet(1.6, 0.4j)]), [wb.LineSource(0.5)]).replace(name="One ring").name
+    'One ring'
     """
 
     design: Design
@@ -26,6 +36,7 @@ class Project:
     goals: Sequence[Goal] = ()
     name: str = ""
     description: str = ""
+    units: str | None = dataclasses.field(default=None, compare=False, kw_only=True)
 
     def __post_init__(self) -> None:
         as_design(self.design)
@@ -39,9 +50,15 @@ class Project:
                 raise DesignError(f"{key} is {checks.shown(getattr(self, key))}: give text.")
         object.__setattr__(self, "sources", tuple(sources))
         object.__setattr__(self, "goals", as_goals(self.goals))
+        if self.units is not None:
+            object.__setattr__(self, "units", checks.one_of("units", self.units, ("normalised", "SI")))
 
     def replace(self, **changes: Any) -> "Project":
-        """A copy with some arguments changed."""
+        """A copy with some arguments changed.
+
+        Args:
+            **changes: Any arguments of `Project`.
+        """
         return dataclasses.replace(self, **changes)
 
 

@@ -22,19 +22,34 @@ from workbench.support.atomic import PathLike, write_atomically
 
 FORMAT_VERSION = 1
 
-_KEYS = ("version", "name", "description", "design", "sources", "goals")
+_KEYS = ("version", "name", "description", "units", "design", "sources", "goals")
 _LINE_LENGTH = 100
 
 
 def save(project: Project | Design, path: PathLike) -> None:
-    """Write a project, or a bare design, as JSON. The file is replaced whole or not at all."""
+    """Write a project, or a bare design, as JSON. The file is replaced whole or not at all.
+
+    Args:
+        project: A `Project` or a `Design`.
+        path: The file to write.
+
+    >>> import tempfile, workbench as wb
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     wb.save(wb.Design([wb.Sheet(1.6, 0.4j)]), f"{folder}/ring.json")
+    ...     wb.load(f"{folder}/ring.json").design.radii
+    (1.6,)
+    """
     text = to_json(project)
     check_suffix(path, ".json")
     write_atomically(path, text)
 
 
 def load(path: PathLike) -> Project:
-    """The project in a JSON file. A mistake in it is named by its key."""
+    """The project in a JSON file. A mistake in it is named by its key.
+
+    Args:
+        path: A file that `save` or the dashboard wrote, or one typed in that form.
+    """
     with reading(path):
         return from_json(read_bytes(path))
 
@@ -46,6 +61,7 @@ def to_json(project: Project | Design) -> str:
         "version": FORMAT_VERSION,
         "name": project.name,
         "description": project.description,
+        **({} if project.units is None else {"units": project.units}),
         "design": design_to_record(project.design),
         "sources": [source_to_record(source) for source in project.sources],
         "goals": [goal_to_record(goal) for goal in project.goals],
@@ -70,6 +86,7 @@ def from_json(text: str | bytes) -> Project:
         listed(fields.get("goals", []), "goals", goal_from_record, MAX_GOALS),
         fields.get("name", ""),
         fields.get("description", ""),
+        units=fields.get("units"),
     )
 
 

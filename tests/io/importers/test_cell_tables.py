@@ -43,7 +43,7 @@ def test_several_families_and_other_dimensions(tmp_path):
         ("gap,B (mS)\n0.2,4\n0.5,2\n", "'gap' has no unit"),
         ("gap (mm),B\n0.2,4\n0.5,2\n", "'B' has no unit"),
         ("gap (furlong),B (mS)\n0.2,4\n0.5,2\n", "furlong"),
-        ("patch (mm),gap (mm),B (mS)\n2.8,0.2,4\n2.5,0.5,2\n", "choose one with column"),
+        ("patch (mm),gap (mm),B (mS)\n2.8,0.2,4\n2.5,0.5,2\n", "choose one with `column`"),
         ("gap (mm),f (GHz),B (mS)\n0.2,9,3\n0.2,10,4\n0.5,10,2\n", "holds 2 frequencies"),
         ("phi (deg),B (mS)\n0,4\n90,2\n", "is a size that varies"),
         ("gap (mm),note\n0.2,a\n0.5,b\n", "is a sheet value"),

@@ -155,12 +155,12 @@ def test_reactance_coefficients_are_inverted_as_a_function(tmp_path):
         (text_of("Freq (GHz),phi (deg),Y (S)", [9] * 24 + [10] * 24, *STACKED), "2 frequencies"),
         (text_of("phi (deg),X (ohm)", DEGREES, DEGREES), "row 2 of column 'X .* is zero"),
         (text_of("sheet,phi (deg),Y (S)", range(65), range(65), [1j] * 65), "the limit is 64"),
-        (text_of("phi (deg),Zm (ohm)", DEGREES, Y), "--kind"),
+        (text_of("phi (deg),Zm (ohm)", DEGREES, Y), "`kind`"),
         ("k,q (S),r (S)\n0,1j,1j", "r of order 0"),
         ("k,q (S)\n1,1j\n1,2j", "order 1 a second time"),
         ("k,q (S)\n0.5,1j", "row 2 of column 'k' is 0.5"),
         ("k,B (S)\n0,1\n1,2", "which coefficient"),
-        ("k,q (mS)\n0,1\n1,2", "--quantity"),
+        ("k,q (mS)\n0,1\n1,2", "`quantity`"),
         ("term,X (ohm)\np0,100\nq1,400", "passes through zero"),
     ],
 )
@@ -170,7 +170,7 @@ def test_what_cannot_be_fitted_is_refused(tmp_path, text, message):
 
 
 def test_gain_is_flagged_and_not_conjugated(tmp_path):
-    with pytest.warns(wb.GainWarning, match="--conjugate"):
+    with pytest.warns(wb.GainWarning, match="`conjugate`"):
         profiles = wb.read_profiles(saved(tmp_path, text_of("phi (deg),Y (S)", DEGREES, -Y.conj())), K=2)
     assert_sheets(profiles, -EXPECTED[0].conj())
 
@@ -200,11 +200,11 @@ def test_profiles_go_on_a_design_and_leave_its_bare_interfaces(tmp_path):
     profiles = wb.read_profiles(saved(tmp_path, TWO_SHEETS["long by radius"]), K=2)
     assert profiles.has_radii
     assert profiles.design(frequency=299_792_458 / 0.03).radii == pytest.approx([1.6, 2.2])
-    with pytest.raises(wb.DesignError, match="--frequency"):
+    with pytest.raises(wb.DesignError, match="`frequency`"):
         profiles.design()
     coated = wb.Design([wb.Sheet(1, 1j), wb.Sheet(1.1), wb.Sheet(2, 1j)])
     assert [sheet.electric for sheet in profiles.applied_to(coated).sheets] == [profiles[0], None, profiles[1]]
-    with pytest.raises(wb.DesignError, match="--sheets"):
+    with pytest.raises(wb.DesignError, match="`sheets`"):
         profiles.applied_to(coated, [1, 1])
 
 

@@ -6,7 +6,8 @@ import pytest
 import workbench as wb
 from tests.devices import random_design
 from tests.tables import saved
-from workbench.io.importers.touchstone import port_order, read_touchstone
+from workbench.io.exporters.touchstone import highest_port_order
+from workbench.io.importers.touchstone import read_touchstone
 
 skrf = pytest.importorskip("skrf")
 Touchstone = pytest.importorskip("skrf.io.touchstone").Touchstone
@@ -37,9 +38,9 @@ def test_the_name_may_give_the_order(tmp_path):
 
 
 def test_the_default_order_is_one_that_has_converged():
-    assert wb.solve(DESIGN, wb.PlaneWave(1.0), M=port_order(DESIGN)).error < 1e-7
-    with pytest.raises(wb.DesignError, match=r"not converged.*--M"):
-        port_order(wb.Design([wb.Sheet(1, wb.SteppedProfile([1j, -1j]))]))
+    assert wb.solve(DESIGN, wb.PlaneWave(1.0), M=highest_port_order(DESIGN)).error < 1e-7
+    with pytest.raises(wb.DesignError, match=r"not converged.*`M`"):
+        highest_port_order(wb.Design([wb.Sheet(1, wb.SteppedProfile([1j, -1j]))]))
 
 
 @pytest.mark.parametrize(

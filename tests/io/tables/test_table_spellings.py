@@ -111,13 +111,13 @@ REFUSALS = {
     "both decimal marks": (with_row('0,0.375,"2,25"'), "one mark throughout"),
     "decimal commas between commas": (CLEAN.replace(".", ","), "more values than the header"),
     "open quote": (with_row('0,"0.375,2.25'), "quote is not closed"),
-    "no angle unit": ("phi,G (mS),B (mS)\n" + BODY, r"angle_unit \(--angle-unit\)"),
-    "no value unit": ("phi (deg),G,B (mS)\n" + BODY, r"column 'G' has no unit.*--unit"),
+    "no angle unit": ("phi,G (mS),B (mS)\n" + BODY, r"`angle_unit`"),
+    "no value unit": ("phi (deg),G,B (mS)\n" + BODY, r"column 'G' has no unit.*`unit`"),
     "empty HFSS unit": ("phi [deg],re(Y) [],im(Y) []\n" + BODY, "has no unit"),
     "unknown unit": ("phi (deg),G (mS),B (furlong)\n" + BODY, "'furlong', which is not a known one"),
     "milli or mega": (OHMS.replace("Ω", "MOHM"), "'MOHM', which is not a known one"),
     "unit against name": ("phi (deg),G (mS),B (ohm)\n" + BODY, "named as admittance"),
-    "G or B": ("phi (deg),sheet A (mS),sheet B (mS)\n" + BODY, "--quantity"),
+    "G or B": ("phi (deg),sheet A (mS),sheet B (mS)\n" + BODY, "`quantity`"),
     "decibels": ("phi (deg),dB(Y) (S),arg(Y) (deg)\n" + BODY, "in dB"),
     "magnitude alone": (text_of("phi (deg),|Y| (S)", DEGREES, abs(Y)), "half of a value"),
     "magnitude not marked": (text_of("phi (deg),Y (S),phase (rad)", DEGREES, abs(Y), np.angle(Y)), "half of a value"),
@@ -148,7 +148,7 @@ def test_a_fault_is_named_with_the_file_but_not_its_folder(tmp_path, fault):
     ],
 )
 def test_a_mark_that_may_set_off_thousands_is_asked_about(tmp_path, text, decimal, expected):
-    with pytest.raises(wb.DesignError, match=r"row 2 of column 'b' is '1.250'.*--decimal"):
+    with pytest.raises(wb.DesignError, match=r"row 2 of column 'b' is '1.250'.*`decimal`"):
         read_table(saved(tmp_path, text)).find("b").reals()
     assert read_table(saved(tmp_path, text), decimal=decimal).find("b").reals().tolist() == expected
 

@@ -9,10 +9,10 @@ import xarray as xr
 from workbench.engine.dataset import source_of
 from workbench.io.exporters.fields import write_cut, write_pattern
 from workbench.io.exporters.profiles import write_coefficients, write_comsol_table, write_expressions, write_profiles
-from workbench.io.importers.touchstone import port_order, touchstone_suffix, write_touchstone
+from workbench.io.exporters.touchstone import highest_port_order, touchstone_suffix, write_touchstone
 from workbench.io.project import Project
 from workbench.io.results import save_result
-from workbench.model import DesignError
+from workbench.model import Design, DesignError
 from workbench.plotting.figure import save_figure
 from workbench.support.atomic import PathLike
 
@@ -20,7 +20,8 @@ from workbench.support.atomic import PathLike
 @dataclass(frozen=True)
 class Export:
     """One kind of file. `writer(subject, path, **options)` is given the solved result if `needs_result`, and
-    otherwise the design. `options` names the keywords that it takes."""
+    otherwise the design. `options` names the keywords that it takes, and `applies_to` says whether a design
+    has such a file, for a menu to offer."""
 
     name: str
     label: str
@@ -28,11 +29,12 @@ class Export:
     writer: Callable[..., None]
     options: tuple[str, ...] = ()
     needs_result: bool = False
+    applies_to: Callable[[Design], bool] = lambda design: True
 
     def suffix_for(self, project: Project, **options: Any) -> str:
         """The suffix to write with. Touchstone's holds the number of ports, so it depends on the design."""
         if self.writer is write_touchstone:
-            return touchstone_suffix(port_order(project.design, options.get("M")))
+            return touchstone_suffix(highest_port_order(project.design, options.get("M")))
         return self.suffix
 
     def write(self, path: PathLike, project: Project, result: xr.Dataset | None = None, **options: Any) -> None:

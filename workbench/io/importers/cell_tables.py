@@ -15,7 +15,7 @@ from workbench.io.tables.formats import read_table
 from workbench.io.tables.table import Column, Table, folded
 from workbench.io.tables.units import parse_unit
 from workbench.model import ETA0, DesignError, checks
-from workbench.model.records import located
+from workbench.model.errors import located
 from workbench.realization.extraction import extract_admittance
 from workbench.realization.lookup import CellTable
 from workbench.support.atomic import PathLike
@@ -96,7 +96,9 @@ def _dimension(table: Table, wanted: str | None) -> Column:
         if len(found) == 1:
             return found[0]
         if found:
-            raise DesignError(f"{' and '.join(c.title for c in found)} all vary: choose one with column (--column).")
+            raise DesignError(
+                f"{' and '.join(c.title for c in found)} all vary: choose one with `column`.", argument="column"
+            )
     raise DesignError(f"no column among {table.listing} is a size that varies: head one as in 'gap (mm)'.")
 
 

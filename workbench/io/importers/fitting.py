@@ -75,15 +75,17 @@ def _check_coverage(phi: np.ndarray, gaps: np.ndarray, K: int) -> None:
     distinct = np.unique(np.round(phi / _SAME_ANGLE) % round(_TURN / _SAME_ANGLE)).size
     if distinct < 2 * K + 1:
         raise DesignError(
-            f"K = {K} needs {2 * K + 1} different angles and there are {distinct}: add angles, or give K (--K) of "
-            f"at most {(distinct - 1) // 2}."
+            f"K = {K} needs {2 * K + 1} different angles and there are {distinct}: add angles, or give `K` of "
+            f"at most {(distinct - 1) // 2}.",
+            argument="K",
         )
     # A gap may hide neither a whole period of the highest order nor most of a half turn.
     if K and gaps.max() > min(_TURN / K, 0.4 * _TURN):
         start, width = math.degrees(phi[gaps.argmax()]), math.degrees(gaps.max())
         raise DesignError(
             f"there is no value in the {width:.4g}° that follow {start:.4g}°, too wide a gap for K = {K}: cover the "
-            "whole circle or lower K (--K), and check that the angles are not radians marked as degrees."
+            "whole circle or lower `K`, and check that the angles are not radians marked as degrees.",
+            argument="K",
         )
 
 
@@ -91,7 +93,8 @@ def _least_squares(phi: np.ndarray, values: np.ndarray, weights: np.ndarray, K: 
     if phi.size * (2 * K + 1) > MAX_FIT_ENTRIES:
         raise DesignError(
             f"{phi.size} angles times {2 * K + 1} coefficients is past the limit of {MAX_FIT_ENTRIES:,}: "
-            "keep fewer rows or lower K (--K)."
+            "keep fewer rows or lower `K`.",
+            argument="K",
         )
     turns = np.outer(phi, np.arange(1, K + 1))
     basis = weights[:, None] * np.column_stack([np.ones(phi.size), np.cos(turns), np.sin(turns)])
@@ -100,7 +103,9 @@ def _least_squares(phi: np.ndarray, values: np.ndarray, weights: np.ndarray, K: 
     with single_threaded():
         solution, _, _, singular = np.linalg.lstsq(basis, data)
     if singular[0] > _WORST_CONDITION * singular[-1]:
-        raise DesignError(f"the angles are too unevenly spread to settle K = {K}: add angles or lower K (--K).")
+        raise DesignError(
+            f"the angles are too unevenly spread to settle K = {K}: add angles or lower `K`.", argument="K"
+        )
     error = np.linalg.norm(basis @ solution - data) / (np.linalg.norm(data) or 1)
     return Fit(Profile.from_coefficients(solution @ [1, 1j]), float(error))
 

@@ -3,7 +3,6 @@
 import math
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import nullcontext
 from functools import reduce
 from pathlib import Path
 from typing import Any
@@ -21,11 +20,11 @@ from workbench.io.importers.sheet_tables import (
     with_listed_radii,
 )
 from workbench.io.tables.formats import read_tables
-from workbench.io.tables.table import Table, TableWarning
+from workbench.io.tables.table import Table
 from workbench.model import Design, DesignError, GainWarning, Profile, Sheet, checks
 from workbench.model.design import as_design
+from workbench.model.errors import TableWarning, located
 from workbench.model.limits import MAX_K, MAX_SHEETS
-from workbench.model.records import located
 from workbench.model.sheet import KINDS
 from workbench.realization.lookup import SAME_FREQUENCY
 from workbench.support.atomic import PathLike
@@ -68,14 +67,17 @@ class FittedProfiles(list[Profile]):
         empty = Design() if frequency is None else Design(frequency=frequency)
         if radii is None:
             if not all(sheet.in_wavelengths or frequency or sheet.radius is None for sheet in self._sheets):
-                raise DesignError("the table gives radii as lengths and no frequency: give frequency (--frequency).")
+                raise DesignError(
+                    "the table gives radii as lengths and no frequency: give `frequency`.", argument="frequency"
+                )
             known = ((sheet.radius, sheet.in_wavelengths) for sheet in self._sheets)
             radii = [radius / (1 if scaled else empty.wavelength) for radius, scaled in known if radius is not None]
         radii = checks.items("radii", radii, MAX_SHEETS)
         if len(radii) != len(self):
             raise DesignError(
-                f"there are {len(self)} sheets and {len(radii)} radii: give radii (--radii), one for each sheet, "
-                "in wavelengths."
+                f"there are {len(self)} sheets and {len(radii)} radii: give `radii`, one for each sheet, "
+                "in wavelengths.",
+                argument="radii",
             )
         media = self._media if len(self._media) == len(radii) + 1 else None
         bare = empty.replace(sheets=map(Sheet, radii), media=media, polarization=self.polarization or "TM")
@@ -98,8 +100,9 @@ class FittedProfiles(list[Profile]):
         ]
         if len(sheets) != len(self) or len(set(sheets)) != len(self):
             raise DesignError(
-                f"the table has {len(self)} sheets and the design has {len(everything)}: give sheets (--sheets), "
-                "a different index for each profile."
+                f"the table has {len(self)} sheets and the design has {len(everything)}: give `sheets`, "
+                "a different index for each profile.",
+                argument="sheets",
             )
         if self.frequency and not math.isclose(self.frequency, design.frequency, rel_tol=SAME_FREQUENCY):
             notice = f"The table is for {self.frequency / 1e9:g} GHz and the design for {design.frequency / 1e9:g} GHz."
@@ -151,16 +154,18 @@ def read_profiles(
         frequencies = {*(frequency_of(table, columns) for table in tables), *map(frequency_of, listings)} - {None}
         sheets = []
         if len(frequencies) > 1:
-            raise DesignError("the worksheets are for different frequencies: choose one with worksheet (--worksheet).")
+            raise DesignError(
+                "the worksheets are for different frequencies: choose one with `worksheet`.", argument="worksheet"
+            )
         for table in tables:
             prefix = table.name if len(tables) > 1 else ""
-            with located(f"worksheet {prefix!r}") if prefix else nullcontext():
+            with located(prefix and f"worksheet {prefix!r}"):
                 sheets += [found._replace(label=f"{prefix} {found.label}".strip()) for found in _sheets(table, options)]
             check_sheet_count(len(sheets))
         sheets = _innermost_first(reduce(with_listed_radii, listings, sheets))
     profiles = FittedProfiles(sheets, options.kind, next(iter(frequencies), None), tables[0].setting)
     for notice in _notices(profiles.labels, sheets, options):
-        warnings.warn(f"{Path(path).name}: {notice}", type(notice), stacklevel=2)
+        warnings.warn(type(notice)(f"{Path(path).name}: {notice}", argument=notice.argument), stacklevel=2)
     return profiles
 
 
@@ -176,18 +181,21 @@ def _innermost_first(sheets: list[Found]) -> list[Found]:
     return sorted(sheets, key=lambda sheet: sheet.radius or 0) if all(sheet.radius for sheet in sheets) else sheets
 
 
-def _notices(labels: list[str], sheets: list[Found], options: Options) -> Iterator[Warning]:
+def _notices(labels: list[str], sheets: list[Found], options: Options) -> Iterator[TableWarning | GainWarning]:
     for label, (_, (profile, error), gain, *_) in zip(labels, sheets, strict=True):
         if error > POOR_FIT:
-            yield TableWarning(f"sheet {label} is {error:.1%} from its table at K = {profile.K}: try a higher K (--K).")
+            yield TableWarning(
+                f"sheet {label} is {error:.1%} from its table at K = {profile.K}: try a higher `K`.", argument="K"
+            )
         if profile and options.kind != "magnetoelectric" and not profile.coefficients.imag.any():
             yield TableWarning(
                 f"sheet {label} is purely resistive: if the values are a susceptance or a reactance, name the "
-                "column B or X, or give quantity (--quantity)."
+                "column B or X, or give `quantity`.",
+                argument="quantity",
             )
         elif gain:
             yield GainWarning(
                 f"sheet {label} has a negative real part, which is gain; it is read as given. Check the sign of "
-                "the loss"
-                + ("." if options.conjugate else ", and give e^{−iωt} data unchanged, with conjugate (--conjugate).")
+                "the loss" + ("." if options.conjugate else ", and give e^{−iωt} data unchanged, with `conjugate`."),
+                argument="conjugate",
             )

@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Iterator
-from contextlib import nullcontext
 
 import numpy as np
 
@@ -18,10 +17,10 @@ from workbench.io.importers.sheet_tables import (
     shows_gain,
 )
 from workbench.io.importers.sheet_values import Series
-from workbench.io.tables.table import Column, Table, TableWarning
+from workbench.io.tables.table import Column, Table
 from workbench.io.tables.units import parse_unit, unit_argument
 from workbench.model import DesignError
-from workbench.model.records import located
+from workbench.model.errors import TableWarning, located
 
 _STARTS, _ENDS = {"start", "from", "begin", "min"}, {"end", "to", "stop", "max"}
 
@@ -73,7 +72,7 @@ def sheets_from_samples(table: Table, angles: list[Column], options: Options) ->
             )
         for block, rows in blocks.items():
             label, filled = f"{block} {series.label}".strip(), rows[~np.isnan(values[rows])]
-            with located(f"sheet {label}") if label else nullcontext():
+            with located(label and f"sheet {label}"):
                 if not filled.size:
                     raise DesignError(f"{series.columns[0].title} has no values: fill it in or remove it.")
                 fit = fit_profile(phi[filled], values[filled], options.K)
@@ -89,7 +88,8 @@ def _radians(column: Column, angle_unit: str | None) -> np.ndarray:
         problem = f"has the unit {column.unit!r}, which is not a known one" if column.unit else "has no unit"
         raise DesignError(
             f"the angle in {column.title} {problem}: write it in the header, as in 'phi (deg)', or give "
-            "angle_unit (--angle-unit), deg or rad."
+            "`angle_unit`, deg or rad.",
+            argument="angle_unit",
         )
     return unit.factor * column.reals(blanks=True)
 

@@ -10,9 +10,10 @@ import numpy as np
 from workbench.io.importers.fitting import Fit
 from workbench.io.importers.headers import FREQUENCY_SETTING, SHEET_WORDS, sheet_order, words_in
 from workbench.io.importers.sheet_values import Series, series_in, value_columns
-from workbench.io.tables.table import Column, Table, TableWarning, folded
+from workbench.io.tables.table import Column, Table, folded
 from workbench.io.tables.units import parse_unit
 from workbench.model import DesignError, checks
+from workbench.model.errors import TableWarning
 from workbench.model.limits import MAX_SHEETS
 
 _SHEET_KEYS = [
@@ -147,7 +148,8 @@ def _frequency_in_headers(headed: Sequence[Column]) -> float | None:
     if stated and max(stated) > (1 + 1e-9) * min(stated):
         raise DesignError(
             f"the columns are for {len(stated)} frequencies: keep those of the design frequency, or for profiles "
-            "name them with columns (--columns)."
+            "name them with `columns`.",
+            argument="columns",
         )
     # COMSOL leaves out the unit, so a small number may be in GHz.
     return max(stated) if stated and (settings[0][2] or max(stated) >= _LEAST_HERTZ) else None
@@ -164,11 +166,14 @@ def chosen_series(table: Table, used: Sequence[Column], options: Options, terms:
         others = [c for c in free if c.is_numeric and c not in (*columns, *context) and not _is_bookkeeping(c)]
         if columns and others:
             names = ", ".join(column.title for column in others[:5])
-            warnings.warn(f"{names} not read: to read it, give columns (--columns).", TableWarning, stacklevel=2)
+            warnings.warn(
+                TableWarning(f"{names} not read: to read it, give `columns`.", argument="columns"), stacklevel=2
+            )
         columns = columns or others
         if not terms and {"r", "X"} <= {column.header for column in columns}:
             raise DesignError(
-                "column 'r' may be a radius or a resistance: name it 'R' or 'radius', or give columns (--columns)."
+                "column 'r' may be a radius or a resistance: name it 'R' or 'radius', or give `columns`.",
+                argument="columns",
             )
     if not columns:
         raise DesignError(f"none of the columns {table.listing} is a sheet value: add one such as 'B (mS)'.")
@@ -204,9 +209,11 @@ def _of_kind(series: list[Series], kind: str) -> list[Series]:
     wanted = (kind, "") if kind == "electric" or kinds == {""} else (kind,)
     others = " and ".join(sorted({other or "electric" for other in kinds - set(wanted)}))
     if not kinds & set(wanted):
-        raise DesignError(f"the table has {others} values and no {kind} ones: choose with kind (--kind).")
+        raise DesignError(f"the table has {others} values and no {kind} ones: choose with `kind`.", argument="kind")
     if others and kind == "electric":
-        warnings.warn(f"the {others} columns were not read: choose them with kind (--kind).", TableWarning, 2)
+        warnings.warn(
+            TableWarning(f"the {others} columns were not read: choose them with `kind`.", argument="kind"), stacklevel=2
+        )
     return [entry for entry in series if entry.kind in wanted]
 
 

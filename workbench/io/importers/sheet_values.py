@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.io.importers.headers import SYMBOLS, Meaning, meaning_of
-from workbench.io.tables.table import Column, Table, TableWarning
+from workbench.io.tables.table import Column, Table
 from workbench.io.tables.units import Unit, parse_unit, split_header, unit_argument
 from workbench.model import ETA0, DesignError, checks
+from workbench.model.errors import TableWarning
 
 # The family in which a design holds each kind of profile, and what turns each family's SI value into a normalised one.
 OWN_FAMILY = {"electric": "admittance", "magnetic": "impedance", "magnetoelectric": "chi"}
@@ -146,8 +147,9 @@ def _part(column: Column, meaning: Meaning, unit: Unit | None, blanks: bool) -> 
     if unit is None or unit.dimension not in _DIMENSIONS:
         problem = f"has the unit {column.unit!r}, which is not a known one" if column.unit else "has no unit"
         raise DesignError(
-            f"{column.title} {problem}: write it in the header, as in 'B (mS)', or give unit (--unit), "
-            f"such as {_UNIT_EXAMPLES}."
+            f"{column.title} {problem}: write it in the header, as in 'B (mS)', or give `unit`, "
+            f"such as {_UNIT_EXAMPLES}.",
+            argument="unit",
         )
     values = unit.factor * (column.reals(blanks) if meaning.part else column.numbers(blanks))
     if unit.dimension == "normalised":
@@ -168,7 +170,8 @@ def _check_told_apart(parts: list[_Part]) -> None:
         if not part.meaning.named and np.nan_to_num(part.values).any():
             raise DesignError(
                 f"{part.column.title} holds real numbers and does not say of what: name it G, B, R or X, or give "
-                "quantity (--quantity), such as 'B', or 'G,B' for pairs of columns."
+                "`quantity`, such as 'B', or 'G,B' for pairs of columns.",
+                argument="quantity",
             )
 
 

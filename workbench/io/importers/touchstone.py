@@ -108,8 +108,9 @@ def port_order(design: Design, M: int | None = None) -> int:
     solution = solve_modes(design, (probe,), None, TOLERANCE, MAX_TOUCHSTONE_M)
     if not solution.converged:
         raise DesignError(
-            f"the design has not converged by M = {MAX_TOUCHSTONE_M}, the limit for Touchstone: give M (--M) to "
-            "write a truncated matrix."
+            f"the design has not converged by M = {MAX_TOUCHSTONE_M}, the limit for Touchstone: give `M` to "
+            "write a truncated matrix.",
+            argument="M",
         )
     # The solver overshoots, which costs it little; here the file grows as M².
     return bisect.bisect(range(solution.M), False, key=lambda order: solve_modes(design, (probe,), order).converged)

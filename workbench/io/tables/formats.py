@@ -37,5 +37,7 @@ def read_table(path: PathLike, worksheet: str | None = None, decimal: str | None
     tables = [table for table in tables if sum(column.is_numeric for column in table.columns) > 1] or tables
     if len(tables) > 1 and tables[0].name:
         names = ", ".join(repr(table.name) for table in tables)
-        raise DesignError(f"the worksheets {names} each hold a table: choose one with worksheet (--worksheet).")
+        raise DesignError(
+            f"the worksheets {names} each hold a table: choose one with `worksheet`.", argument="worksheet"
+        )
     return tables[0]

@@ -13,8 +13,8 @@ import numpy as np
 from workbench.io.files import MAX_UNPACKED_BYTES, check_cells, check_columns, check_size, damaged_as
 from workbench.io.tables.table import Column, Table
 from workbench.model import PEC, DesignError, Medium
+from workbench.model.errors import located
 from workbench.model.limits import MAX_SHEETS
-from workbench.model.records import located
 
 _HEADER_BYTES = 128
 _COMPRESSED = 15

@@ -13,14 +13,11 @@ import numpy as np
 from workbench.io.tables.numerals import Numeral, proven_marks
 from workbench.io.tables.units import EXAMPLES, parse_unit, split_header
 from workbench.model import DesignError, checks
+from workbench.model.errors import TableWarning as TableWarning
 from workbench.model.limits import MAX_MAGNITUDE
 
 # Text, a number still in text, or a number that the file stored as one. An empty cell is "".
 Cell = str | Numeral | complex
-
-
-class TableWarning(UserWarning):
-    """A table was read, but something in it deserves a look: a poor fit, or cells that were passed over."""
 
 
 def folded(text: str) -> str:
@@ -123,13 +120,16 @@ class Column:
         for row, cell in numerals.items():
             if any(mark in cell.real + cell.imag for mark in {".", ","} - {self.likely_decimal}):
                 raise self._refusal(
-                    row, cell, "its mark may be decimal or set off thousands, so give decimal (--decimal), '.' or ','."
+                    row,
+                    cell,
+                    "its mark may be decimal or set off thousands, so give `decimal`, '.' or ','.",
+                    argument="decimal",
                 )
         return self.likely_decimal or "."
 
-    def _refusal(self, row: int, cell: Cell, remedy: str) -> DesignError:
+    def _refusal(self, row: int, cell: Cell, remedy: str, argument: str | None = None) -> DesignError:
         content = "empty" if cell == "" else checks.shown(as_text(cell))
-        return DesignError(f"row {row} of {self.title} is {content}: {remedy}")
+        return DesignError(f"row {row} of {self.title} is {content}: {remedy}", argument=argument)
 
 
 def as_text(cell: Cell) -> str:
