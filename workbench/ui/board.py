@@ -21,16 +21,27 @@ from workbench.ui.views.headline import Headline
 
 
 class Board(Panel):
-    """Some `controls` beside some `views`, all on one state and under its headline. Each is given as a class."""
+    """Some `controls` beside some `views`, all on one state and under its headline.
+
+    Args:
+        state: The `State` that they all follow.
+        controls: Classes of control panel, such as ``[wb.ui.RadiusPanel]``.
+        views: Classes of view, such as ``[wb.ui.FieldMap, wb.ui.ModePower]``.
+
+    >>> import workbench as wb
+    >>> board = wb.ui.Board(wb.ui.State("beam"), [wb.ui.RadiusPanel], [wb.ui.FarField])
+    >>> board.state.design.radii
+    (1.0, 1.3, 1.6)
+    """
 
     watches, css = (), "wb-board"
 
     def __init__(self, state: State, controls: Sequence[type[Panel]], views: Sequence[type[Panel]]) -> None:
-        self._parts = controls, views
+        self._classes = views, controls
         super().__init__(state)
 
     def build(self) -> Sequence[w.Widget]:
-        self.views, self.controls = ([cls(self.state, embedded=True) for cls in part] for part in self._parts[::-1])
+        self.views, self.controls = ([cls(self.state, embedded=True) for cls in part] for part in self._classes)
         return [
             Headline(self.state, embedded=True),
             column(*self.controls, classes="wb-board-controls"),
@@ -39,10 +50,13 @@ class Board(Panel):
 
 
 class Explorer(Panel):
-    """A live plot of `function(**values)`, with a slider for each keyword, given as (low, high, start).
+    """A live plot of `function(**values)`, with a slider for each of its keywords.
 
-    Integer limits make an integer slider. The function returns a real DataArray: its last dimension runs along the
-    x-axis, and a first one, if any, names the curves. `y_limits` fixes the y-axis.
+    Args:
+        function: Returns a real DataArray. Its last dimension runs along the x-axis, and a first one, if any, names
+            the curves.
+        y_limits: The ends of the y-axis, in the function's own unit. By default they follow the curves.
+        **sliders: (low, high, start) for each keyword. Three integers make an integer slider.
     """
 
     watches, css = ("settled",), "wb-board wb-explorer"
@@ -68,7 +82,7 @@ class Explorer(Panel):
                 partial(self.values.get, name),
                 partial(self._set, name),
                 partial(tuple, span[:2]),  # type: ignore[arg-type]
-                whole=_is_whole(span),
+                whole=_is_integer_span(span),
             )
             for name, span in self._spans.items()
         }
@@ -85,7 +99,7 @@ class Explorer(Panel):
         low, high, _ = span = self._spans[name]
         if not low <= value <= high:
             raise DesignError(f"{name} is {value:g}: the limits are {low:g} and {high:g}.")
-        value = checks.whole_number(name, value, int(low), int(high)) if _is_whole(span) else value
+        value = checks.whole_number(name, value, int(low), int(high)) if _is_integer_span(span) else value
         self.curves = self._evaluate(self.values | {name: value})
         self.values[name] = value
         self.state.dismiss()
@@ -104,7 +118,7 @@ class Explorer(Panel):
         super().refresh()
 
 
-def _is_whole(span: Sequence[float]) -> bool:
+def _is_integer_span(span: Sequence[float]) -> bool:
     return all(isinstance(value, int) for value in span)
 
 

@@ -45,7 +45,7 @@ _VIEWS = {
 }
 
 
-def _forwarded(name: str) -> Any:
+def _state_property(name: str) -> Any:
     def write(bench: "Workbench", value: Any) -> None:
         setattr(bench.state, name, value)
 
@@ -53,13 +53,19 @@ def _forwarded(name: str) -> Any:
 
 
 class Workbench(Panel):
-    """The dashboard, for a Project, a Design, a gallery name or an existing `State`.
+    """The dashboard. `design`, `source`, `M` and `project` are live and can be assigned; `result` is the one on show.
 
-    `design`, `source`, `M` and `project` are live and can be assigned; `result` is the dataset on show.
+    Args:
+        project: A `Project`, a `Design`, the name of a gallery device, or a `State` to share with other panels.
+
+    >>> bench = Workbench("beam")
+    >>> bench.design = bench.design.with_sheet(0, radius=0.9)
+    >>> bench.result.radius.values.tolist()
+    [0.9, 1.3, 1.6]
     """
 
     watches, css = (), "wb-bench"
-    design, source, M, project = (_forwarded(name) for name in ("design", "source", "M", "project"))
+    design, source, M, project = (_state_property(name) for name in ("design", "source", "M", "project"))
 
     def __init__(self, project: Project | Design | str | State = DEFAULT_PROJECT) -> None:
         super().__init__(project if isinstance(project, State) else State(project))
@@ -88,6 +94,10 @@ class Workbench(Panel):
         ]
 
     def show(self, tab: str) -> Any:
-        """Bring a tab to the front, such as "Synthesise" or "Far field", and return its panel."""
+        """Bring a tab to the front, and return its panel.
+
+        Args:
+            tab: Its name, such as "Synthesise" or "Far field".
+        """
         name = checks.one_of("tab", tab, [*_CONTROLS, *_VIEWS])
         return (self.panels if name in _CONTROLS else self.views).select(name)

@@ -12,15 +12,25 @@ from workbench.ui.kit.controls import Action, Choice, Control, bound
 from workbench.ui.kit.parts import blank_parts, descendants, markup, set_class, show
 from workbench.ui.state.core import State
 
+_ARGUMENTS = """
+
+    Args:
+        state: The `State` to follow, such as ``wb.ui.State(project)`` or ``bench.state``.
+        embedded: True inside another panel, which then brings the style sheet and the line for errors.
+    """
+
 
 class Panel(w.VBox):
-    """Builds its widgets once, then refreshes them when a trait that it `watches` changes and it is `awake`.
-
-    On its own it brings a style sheet and a line for errors. One that is `embedded` leaves those to its parent.
-    """
+    """Builds its widgets once, then refreshes them when a trait that it `watches` changes and it is on show."""
 
     watches: tuple[str, ...] = ("tuning", "units", "fine", "settled")
     css = "wb-panel"
+
+    def __init_subclass__(cls) -> None:
+        """Add the arguments that panels share to the docstring, where Shift-Tab shows them."""
+        super().__init_subclass__()
+        if cls.__init__ is Panel.__init__ and cls.__doc__ and "Args:" not in cls.__doc__:
+            cls.__doc__ = cls.__doc__.rstrip() + _ARGUMENTS
 
     def __init__(self, state: State, *, embedded: bool = False) -> None:
         if not isinstance(state, State):
@@ -51,7 +61,11 @@ class Panel(w.VBox):
                 self.refresh()
 
     def set_awake(self, awake: bool) -> None:
-        """Hide the panel and stop updating it, or show it and catch up."""
+        """Hide the panel and stop updating it, or show it and catch up.
+
+        Args:
+            awake: True to show it.
+        """
         self._awake = awake
         show(self, awake)
         self._follow()

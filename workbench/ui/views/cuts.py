@@ -56,11 +56,11 @@ class _Cut(Panel):
 
 def _fields(probe: Probe, solution: Solution, pinned: Solution | None, goals: Sequence[Goal], part: str) -> np.ndarray:
     """One row for the pinned design and one for each of `_CURVES`, NaN if it is absent."""
-    wishes = (desired_field(goal, solution, probe.x, probe.y) for goal in goals if part == "total")
+    desired = (desired_field(goal, solution, probe.x, probe.y) for goal in goals if part == "total")
     rows = (
         pinned and probe.axial(pinned, part),
         probe.axial(solution, part),
-        next((d for d in wishes if d is not None), None),
+        next((d for d in desired if d is not None), None),
     )
     return np.array([np.full(probe.x.size, complex(np.nan, np.nan)) if row is None else row for row in rows])
 

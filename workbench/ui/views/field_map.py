@@ -50,8 +50,8 @@ class FieldMap(Panel):
         self.markers.observe(self._marker_moved, ["x", "y"])
         self.markers.on_drag_end(lambda _, event: self._drop(event["index"], event["point"]["x"], event["point"]["y"]))
         self._limit, self._values = SteadyLimit(), lru_cache(maxsize=1)(axial_map)
-        self._placing = False
-        self._picture: object = None
+        self._redrawing = False
+        self._drawn_field: object = None
         return [self.chart, self.raster.bar]
 
     def refresh(self) -> None:
@@ -62,10 +62,10 @@ class FieldMap(Panel):
         self._draw_field(edge)
         self._draw_outlines(scale)
         if not (state.dragging and state.dragged is self.markers):
-            positions = np.reshape([line.position for line in self._lines().values()], (-1, 2))
-            self._placing = True
+            positions = np.reshape([line.position for line in self._line_sources().values()], (-1, 2))
+            self._redrawing = True
             set_points(self.markers, *(scale * positions.T))
-            self._placing = False
+            self._redrawing = False
 
     def _draw_field(self, edge: float) -> None:
         state, design = self.state, self.state.tuning.design
@@ -74,8 +74,8 @@ class FieldMap(Panel):
             self._limit.follow(colour_limit(values, np.inf) if state.quantity == "dB" else colour_limit(values), False)
         limit = self._limit.value * 10 ** (-state.contrast / 20)
         picture = state.solution, state.part, state.quantity, state.phase, limit, edge
-        if picture != self._picture:
-            self._picture, shown = picture, shown_values(values[::-1], state.quantity, state.phase)
+        if picture != self._drawn_field:
+            self._drawn_field, shown = picture, shown_values(values[::-1], state.quantity, state.phase)
             if design.media[0] is PEC:
                 axis = np.linspace(-state.extent, state.extent, _PIXELS)
                 shown[np.hypot(axis[:, None], axis) < design.radii[0]] = np.nan
@@ -100,16 +100,16 @@ class FieldMap(Panel):
         points = scale * np.array(curves)
         self.chart.set_lines(points.real, points.imag, colors=colours)
 
-    def _lines(self) -> dict[int, LineSource]:
+    def _line_sources(self) -> dict[int, LineSource]:
         return {index: term for index, term in enumerate(self.state.tuning.terms) if isinstance(term, LineSource)}
 
     def _marker_moved(self, _: Any) -> None:
-        if self.state.dragging and not self._placing:  # after the release, the drop has had the last word
+        if self.state.dragging and not self._redrawing:  # after the release, the drop has had the last word
             self.state.request(self.markers, self._follow_marker)
 
     def _follow_marker(self) -> None:
         places = (self.markers.x + 1j * self.markers.y) / self.state.length.scale
-        moves = np.abs(places - [complex(*line.position) for line in self._lines().values()])
+        moves = np.abs(places - [complex(*line.position) for line in self._line_sources().values()])
         if moves.max(initial=0) > 1e-12:
             self._move(int(moves.argmax()), places[moves.argmax()])
 
@@ -117,7 +117,7 @@ class FieldMap(Panel):
         self.state.request(self.markers, lambda: self._move(marker, complex(x, y) / self.state.length.scale))
 
     def _move(self, marker: int, place: complex) -> None:
-        state, term = self.state, list(self._lines())[marker]
+        state, term = self.state, list(self._line_sources())[marker]
         try:
             state.commit(state.tuning.with_term(term, rho=abs(place), phi=math.atan2(place.imag, place.real)))
         finally:

@@ -25,7 +25,7 @@ class ProfilePlot(Panel):
     css = "wb-view wb-profiles"
 
     def build(self) -> Sequence[w.Widget]:
-        self.chart, self._limit, self._placing = Chart(), SteadyLimit(), False
+        self.chart, self._limit, self._redrawing = Chart(), SteadyLimit(), False
         self.handles = self.chart.mark(
             bq.Scatter, default_size=45, drag_size=2, enable_move=True, restrict_y=True, update_on_move=True
         )
@@ -69,14 +69,14 @@ class ProfilePlot(Panel):
         keys = keys if len(keys) <= len(SERIES) else [keys[state.sheet]]  # beyond that the colours repeat
         self.chart.set_caption(f"Sheet {component_name(state.kind, state.lossy)}", keys)
         if not (state.dragging and state.dragged is self.handles):
-            phi, self._placing = self._handle_angles(), True
+            phi, self._redrawing = self._handle_angles(), True
             colour = [SERIES[state.sheet % len(SERIES)]]
             set_points(self.handles, np.degrees(phi), self._curve(design, state.sheet, phi), colors=colour)
-            self._placing = False
+            self._redrawing = False
 
     def _handle_moved(self, change: dict[str, Any]) -> None:
         # A position that arrives after the release is stale: the drag's end has already given the last one.
-        if self.state.dragging and not self._placing and change["new"].shape == change["old"].shape:
+        if self.state.dragging and not self._redrawing and change["new"].shape == change["old"].shape:
             index = int(np.abs(change["new"] - change["old"]).argmax())
             self.state.request(self.handles, lambda: self._move(index, change["new"][index]))
 
