@@ -2,6 +2,7 @@
 
 import io
 
+import ipywidgets as w
 import numpy as np
 import pytest
 import xarray as xr
@@ -162,3 +163,15 @@ def test_no_two_sheets_currents_share_a_named_colour(bench):
     chart = bench.show("Power").chart
     assert chart.lines.colors.count(chart.lines.colors[8]) == 1
     assert f'{chart.lines.colors[8]}"></i>9<' in chart.caption.value
+
+
+def test_an_open_tab_can_borrow_the_large_figure(bench):
+    bench.show("Far field")
+    media, result = bench.show("Media"), w.HTML("a result")
+    media.stage = result
+    assert (bench.views.front, bench.views.selected) == (result, "Result")
+    bench.show("Tune")
+    assert bench.views.selected == "Far field"
+    assert result not in bench.views.children
+    bench.show("Media")
+    assert bench.views.front is result

@@ -84,6 +84,8 @@ class Workbench(Panel):
         self.headline, self.toolbar = Headline(state, embedded=True), Toolbar(state, embedded=True)
         self.display, self.cuts = DisplayPanel(state, embedded=True), CutPanel(state, embedded=True)
         self.panels = Tabs(state, "Groups of controls.", _CONTROLS, "wb-sidebar")
+        self.panels.observe(self._tab_opened, "front")
+        self.panels.front.observe(self._lend_stage, "stage")
         return [
             self.toolbar,
             self.headline,
@@ -92,6 +94,14 @@ class Workbench(Panel):
             column(self.line, self.circle, self.profiles, self.modes, classes="wb-plots"),
             markup("<span>Point at any control for a line of help.</span>", "wb-help"),
         ]
+
+    def _tab_opened(self, change: dict[str, Any]) -> None:
+        change["old"].unobserve(self._lend_stage, "stage")
+        change["new"].observe(self._lend_stage, "stage")
+        self._lend_stage()
+
+    def _lend_stage(self, _: Any = None) -> None:
+        self.views.host("Result", self.panels.front.stage)
 
     def show(self, tab: str) -> Any:
         """Bring a tab to the front, and return its panel.

@@ -11,13 +11,15 @@ from workbench.model import DesignError
 from workbench.ui.state.core import State
 
 _HERE = Path(__file__).parent
+# The page's own sheets come first, so that a panel's sheet can override them.
+_STYLE_SHEETS = [_HERE / "style.css", *sorted(_HERE.glob("build.css")), *sorted(_HERE.parent.glob("panels/*.css"))]
 
 
 class Bridge(AnyWidget):
     """Invisible. Carries the style sheet, and reports drags and the undo keys."""
 
     _esm = (_HERE / "bridge.js").read_text(encoding="utf-8")
-    _css = (_HERE / "style.css").read_text(encoding="utf-8")
+    _css = "".join(path.read_text(encoding="utf-8") for path in _STYLE_SHEETS)
 
     def __init__(self, state: State) -> None:
         super().__init__(_dom_classes=["wb-bridge"])

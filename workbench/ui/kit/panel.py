@@ -5,6 +5,7 @@ from html import escape
 from typing import Any
 
 import ipywidgets as w
+import traitlets as t
 
 from workbench.model import DesignError
 from workbench.ui.kit.bridge import Bridge
@@ -25,6 +26,7 @@ class Panel(w.VBox):
 
     watches: tuple[str, ...] = ("tuning", "units", "fine", "settled")
     css = "wb-panel"
+    stage = t.Instance(w.Widget, allow_none=True, help="What the large figure shows while this panel's tab is open.")
 
     def __init_subclass__(cls) -> None:
         """Add the arguments that panels share to the docstring, where Shift-Tab shows them."""
@@ -108,14 +110,19 @@ class Tabs(w.VBox):
     """Panels behind a strip of buttons. Each is built when first shown, and sleeps while it is not."""
 
     children: Sequence[w.Widget]
+    front = t.Instance(w.Widget, help="The panel on show.")
 
     def __init__(self, state: State, help: str, makers: Mapping[str, Callable[..., Panel]], classes: str) -> None:
         self._state, self._makers, self._selected = state, makers, ""
         self._panels: dict[str, Panel] = {}
-        self.strip = Choice(state, "", help, *bound(self, "selected"), [(name, name) for name in makers], strip=True)
+        self._guest: dict[str, w.Widget] = {}
+        self._own_selected = next(iter(makers))
+        self.strip = Choice(
+            state, "", help, *bound(self, "selected"), lambda: [(n, n) for n in (*self._guest, *makers)], strip=True
+        )
         self.strip.add_class("wb-tab-strip")
         super().__init__([self.strip], _dom_classes=["wb-tabs", classes], **blank_parts(w.VBox))
-        self.selected = next(iter(makers))
+        self.select(self._own_selected)
 
     @property
     def selected(self) -> str:
@@ -125,13 +132,25 @@ class Tabs(w.VBox):
     def selected(self, name: str) -> None:
         self.select(name)
 
-    def select(self, name: str) -> Panel:
+    def select(self, name: str) -> Any:
         """Show a panel and return it."""
-        if name not in self._panels:
-            self._panels[name] = self._makers[name](self._state, embedded=True)
-            self.children = [*self.children, self._panels[name]]
+        if name not in self._guest:
+            if name not in self._panels:
+                self._panels[name] = self._makers[name](self._state, embedded=True)
+            self._own_selected = name
         self._selected = name
+        self.children = [self.strip, *self._panels.values(), *self._guest.values()]
         for other, panel in self._panels.items():
             panel.set_awake(other == name)
+        for other, guest in self._guest.items():
+            show(guest, other == name)
         self.strip.refresh()
-        return self._panels[name]
+        self.front = (self._panels | self._guest)[name]
+        return self.front
+
+    def host(self, name: str, guest: w.Widget | None) -> None:
+        """Show another panel's widget in an extra first tab, or with None take that tab away."""
+        self._guest = {} if guest is None else {name: guest}
+        if guest is not None:
+            guest.add_class("wb-guest")
+        self.select(self._own_selected if guest is None else name)
