@@ -1,7 +1,17 @@
+import dataclasses
+
 import pytest
 
 import workbench as wb
 from workbench.ui.kit.bridge import Courier
+
+SOURCE = wb.LineSource(0.1)
+SMALL = wb.Project(
+    wb.Design([wb.Sheet(r, wb.Profile(0.5j, [0.2j, 0.1j])) for r in (0.6, 0.9)]),
+    [SOURCE],
+    [wb.ModePurity(SOURCE, mode=0)],
+    "small",
+)
 
 
 @pytest.fixture
@@ -25,3 +35,15 @@ def downloads(monkeypatch, tmp_path):
 
     monkeypatch.setattr(Courier, "download", save)
     return paths
+
+
+@pytest.fixture
+def small(bench):
+    bench.project = SMALL
+    bench.state.allowance = dataclasses.replace(bench.state.allowance, workers=1)
+    return bench
+
+
+def run(panel):
+    panel.runner.start.click()
+    panel.runner.job.wait()

@@ -9,29 +9,10 @@ import numpy as np
 import pytest
 
 import workbench as wb
+from tests.ui.conftest import SMALL, SOURCE, run
 from workbench.support.launch import Launch
 from workbench.ui.page import dashboard
 from workbench.ui.state.autosave import Autosave
-
-SOURCE = wb.LineSource(0.1)
-SMALL = wb.Project(
-    wb.Design([wb.Sheet(r, wb.Profile(0.5j, [0.2j, 0.1j])) for r in (0.6, 0.9)]),
-    [SOURCE],
-    [wb.ModePurity(SOURCE, mode=0)],
-    "small",
-)
-
-
-@pytest.fixture
-def small(bench):
-    bench.project = SMALL
-    bench.state.allowance = dataclasses.replace(bench.state.allowance, workers=1)
-    return bench
-
-
-def run(panel):
-    panel.runner.start.click()
-    panel.runner.job.wait()
 
 
 @pytest.mark.parametrize("verdict", ["keep", "discard"])

@@ -252,7 +252,9 @@ def test_messages_count_from_one_and_use_the_units_on_show(bench):
     assert "comes after radius 2.33495 λ (70 mm)" in bench.state.message.text
     bench.state.quantity = "dB"
     assert not bench.state.message.text
-    said = "goals[5]: make media[0] PEC, set sheets[0].radius or give angle_unit (--angle-unit)."
+    said = wb.DesignError(
+        "goals[5]: make media[0] PEC, set sheets[0].radius or give `angle_unit`.", argument="angle_unit"
+    )
     assert bench.state.worded(said) == "goal 6: make the core PEC, set sheets[0].radius or give angle unit."
 
 

@@ -240,7 +240,7 @@ class State(t.HasTraits):
 
     def worded(self, problem: object) -> str:
         """An error or a warning as the page should show it."""
-        return in_page_terms(str(problem), self.length)
+        return in_page_terms(problem, self.length)
 
     def dismiss(self) -> None:
         self.message = Message()

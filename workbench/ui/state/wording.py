@@ -2,18 +2,18 @@
 
 import re
 
+from workbench.model.errors import worded
 from workbench.ui.state.units import Unit
 
 # The index of a sweep's path, as in sheets[0].radius, stays as it must be typed.
 _INDEXED = re.compile(r"\b(sheet|goal|source)s\[(\d+)\](?!\.\w| =)")
-_FLAGGED = re.compile(r"(\w+) \(--[\w-]+\)")
 _LENGTH = re.compile(r"(?<![\w.])(-?\d+(?:\.\d+)?(?:e[+-]\d+)?) λ")
 
 
-def in_page_terms(text: str, length: Unit) -> str:
-    """`text` counting from 1, with no command-line flags, and with wavelengths also in the unit on show."""
+def in_page_terms(problem: object, length: Unit) -> str:
+    """An error or a warning counting from 1, with its argument in words and wavelengths also in the unit on show."""
+    text = worded(problem, lambda argument: argument.replace("_", " "))
     text = _INDEXED.sub(lambda found: f"{found[1]} {int(found[2]) + 1}", text)
-    text = _FLAGGED.sub(lambda found: found[1].replace("_", " "), text)
     text = re.sub(r"media\[0\](?!\.\w| =)", "the core", text).replace("media[-1]", "the outside")
     if length.symbol == "λ":
         return text
