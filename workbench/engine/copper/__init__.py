@@ -7,13 +7,14 @@ Impedances are written Z = jX, so that everything is real when nothing is lossy.
 from workbench.engine.copper.levels import DEFAULT_LEVEL, MAX_LEVEL
 from workbench.engine.copper.ring import clear_cache, ring_admittance
 from workbench.engine.copper.uniform import uniform_cells
-from workbench.engine.copper.validity import check_solvable, local_error
+from workbench.engine.copper.validity import check_solvable, highest_level, local_error
 
 __all__ = [
     "DEFAULT_LEVEL",
     "MAX_LEVEL",
     "check_solvable",
     "clear_cache",
+    "highest_level",
     "local_error",
     "ring_admittance",
     "uniform_cells",

@@ -55,12 +55,22 @@ def gaussian(exponent: np.ndarray) -> np.ndarray:
     return np.exp(-np.minimum(exponent, 100.0))
 
 
+def axial_reach(surroundings: Surroundings, period: float) -> float:
+    """How far round the ring the axial harmonics are felt. No kernel can reach less far."""
+    return NEPERS / axial_decay(period, surroundings.index)
+
+
+def ring_reach(surroundings: Surroundings, period: float, radius: float, cells: int) -> float:
+    """The cheapest reach for a ring. More widens the band of its equations, but leaves fewer orders to put right."""
+    pitch = 2 * math.pi * radius / cells
+    return max(axial_reach(surroundings, period), pitch * max(2.9, 0.3 * math.sqrt(cells)))
+
+
 def fit_kernel(
-    surroundings: Surroundings, period: float, smallest: float, least_reach: float, foil: tuple[float, float] | None
+    surroundings: Surroundings, period: float, smallest: float, reach: float, foil: tuple[float, float] | None
 ) -> Kernel:
     """The kernel for copper no smaller than `smallest`. `foil` is its conductivity in S/m and the frequency in Hz."""
     decay = axial_decay(period, surroundings.index)
-    reach = max(NEPERS / decay, least_reach)
     widest_uniform = reach**2 / (4 * (NEPERS + 3))
     exact_from = max(2.2 / math.sqrt(widest_uniform), surroundings.static_beyond(0.25))
     widest_uniform, widest_axial = min(widest_uniform, 8 / exact_from**2), 10 / decay**2

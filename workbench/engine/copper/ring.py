@@ -12,10 +12,10 @@ import numpy as np
 from workbench.engine.copper import basis
 from workbench.engine.copper.banded import RingFactors
 from workbench.engine.copper.chain import Cells, condense
-from workbench.engine.copper.kernel import fit_kernel
+from workbench.engine.copper.kernel import fit_kernel, ring_reach
 from workbench.engine.copper.layers import Surroundings
 from workbench.engine.copper.levels import DEFAULT_LEVEL, Resolution, resolution_at
-from workbench.engine.copper.validity import check_ring
+from workbench.engine.copper.validity import check_ring, printed_on
 from workbench.model import Design, checks
 from workbench.model.limits import MAX_M
 from workbench.model.printed import PrintedRing
@@ -38,10 +38,9 @@ def ring_admittance(
         level: From 0 to `MAX_LEVEL`. Each resolves the currents more finely than the last.
         ring: The copper, if it is not the sheet's own `electric`.
     """
-    ring = ring if ring is not None else design.sheets[sheet].electric  # type: ignore[assignment]
-    assert isinstance(ring, PrintedRing)
+    ring = printed_on(design, sheet) if ring is None else ring
     M, resolution = checks.whole_number("M", M, 0, 2 * MAX_M), resolution_at(level)
-    surroundings = check_ring(design, sheet, ring)
+    surroundings = check_ring(design, sheet, ring, level)
     if not ring or surroundings.is_shorted:
         return np.zeros((2 * M + 1, 2 * M + 1), complex)
     unturned = ring.replace(start=0.0, profile=None)
@@ -51,7 +50,7 @@ def ring_admittance(
         if response is None or response.M < M:
             factored = _FACTORS.get(problem) or _FACTORS.put(problem, _Factored(problem))
             # With room to spare, since a search for convergence asks for a larger M next.
-            response = _RESPONSES.put(problem, factored.response(M + M // 2))
+            response = _RESPONSES.put(problem, factored.response(M + min(M // 2, 100)))
         cas = response.without_orders(M)
     # From cos + sin to e^{−jmφ}, and from Z = jX to Y.
     matrix = -0.5j * (cas + cas[::-1, ::-1]) + 0.5 * (cas[:, ::-1] - cas[::-1])
@@ -116,10 +115,9 @@ class _Factored:
         widths, lengths = (np.array(sizes)[present] * per_mm for sizes in (ring.widths_mm, ring.lengths_mm))
         self.cells = Cells(ring.centres[present] * self.radius, widths, lengths, 2 * np.pi * self.radius)
         foil = None if ring.conductivity is None else (ring.conductivity, problem.frequency)
-        # A longer reach widens the band of the equations, and leaves fewer orders to put right afterwards.
-        reach = self.cells.circumference / ring.cells * max(2.9, 0.3 * math.sqrt(ring.cells))
-        smallest = min(widths.min(), lengths.min())
-        self.kernel = fit_kernel(self.surroundings, ring.period_mm * per_mm, smallest, reach, foil)
+        period = ring.period_mm * per_mm
+        reach = ring_reach(self.surroundings, period, self.radius, ring.cells)
+        self.kernel = fit_kernel(self.surroundings, period, min(widths.min(), lengths.min()), reach, foil)
         blocks, self.moments = condense(self.kernel, self.cells, problem.resolution)
         self.factors = RingFactors(blocks)
         self.nbytes = self.factors.nbytes + self.moments.nbytes

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from workbench.engine.copper import basis
-from workbench.engine.copper.kernel import Kernel, fit_kernel
+from workbench.engine.copper.kernel import Kernel, axial_reach, fit_kernel
 from workbench.engine.copper.levels import DEFAULT_LEVEL, resolution_at
 from workbench.engine.copper.moments import own_block, spare_loops
 from workbench.engine.copper.validity import checked_surroundings
@@ -13,8 +13,8 @@ from workbench.model.printed import MAX_PRINTED_CELLS, PrintedRing
 from workbench.model.units import K0
 from workbench.support.blas import single_threaded
 
-# m/kρ at which y − c·(m/kρ)² is exact.
-FITTED_AT = 1.0
+# m/kρ at which y − c·(m/kρ)² is exact. Tuned designs lean on the orders a little past kρ.
+_FITTED_AT = 1.5
 
 
 def uniform_cells(
@@ -29,7 +29,7 @@ def uniform_cells(
 ) -> tuple[np.ndarray, np.ndarray]:
     """y and c in y_m ≈ y − c·(m/k₀ρ)², the admittance of a ring made of one kind of cell, for each kind given.
 
-    Both are complex, and imaginary without loss: y = jb.
+    Both are complex, and imaginary without loss: y = jb. They hold for a pitch under a third of a wavelength.
 
     Args:
         design: Gives the radius, the frequency and the layers next to the ring.
@@ -43,7 +43,7 @@ def uniform_cells(
     """
     cells = checks.whole_number("cells", cells, 1, MAX_PRINTED_CELLS)
     # On a coarse ring the order kρ is past the edge of the Brillouin zone, where no parabola holds.
-    fitted = min(FITTED_AT, cells / (3 * K0 * design.radii[sheet]))
+    fitted = min(_FITTED_AT, cells / (3 * K0 * design.radii[sheet]))
     y = uniform_admittance(design, sheet, widths_mm, lengths_mm, period_mm, cells, [0, fitted], conductivity, level)
     return y[..., 0], (y[..., 0] - y[..., 1]) / fitted**2
 
@@ -74,7 +74,8 @@ def uniform_admittance(
         foil = None if kinds.conductivity is None else (kinds.conductivity, design.frequency)
         with single_threaded():
             # With this reach the kernel is true for every Floquet harmonic but the one taken out below.
-            kernel = fit_kernel(surroundings, period, min(widths.min(), lengths.min()), 4 * pitch, foil)
+            reach = max(axial_reach(surroundings, period), 4 * pitch)
+            kernel = fit_kernel(surroundings, period, min(widths.min(), lengths.min()), reach, foil)
             axial = basis.Axial(kernel, resolution.along, basis.harmonics_needed(period, lengths, pitch - widths.max()))
             for width in np.unique(widths):
                 across = _across_row(kernel, width, pitch, k, resolution.across)

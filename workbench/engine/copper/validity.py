@@ -4,7 +4,9 @@ import math
 
 import numpy as np
 
-from workbench.engine.copper.layers import Surroundings, axial_decay, side_admittances, wave_index
+from workbench.engine.copper.kernel import ring_reach
+from workbench.engine.copper.layers import Layer, Surroundings, axial_decay, side_admittances, wave_index
+from workbench.engine.copper.levels import DEFAULT_LEVEL, MAX_LEVEL, resolution_at
 from workbench.model import Design, DesignError, Medium
 from workbench.model.printed import PrintedRing
 from workbench.model.units import K0
@@ -13,6 +15,12 @@ from workbench.model.units import K0
 MAX_PERIOD = 0.9
 # The largest share of a ring's admittance that may be left out.
 MAX_LOCAL_ERROR = 0.05
+# The largest radius, in wavelengths of the densest layer in sight, and the most memory that one ring may take.
+MAX_RING_RADIUS = 100.0
+MAX_RING_BYTES = 2**30
+
+# From this |ε| up a layer shuts out a fringing field as a metal does.
+_METAL = 1e3
 
 
 def check_solvable(design: Design) -> None:
@@ -22,13 +30,39 @@ def check_solvable(design: Design) -> None:
             check_ring(design, index, sheet.electric)
 
 
-def check_ring(design: Design, sheet: int, ring: PrintedRing) -> Surroundings:
+def highest_level(design: Design) -> int:
+    """The finest level at which every printed sheet of `design` fits in memory."""
+    rings = [(i, sheet.electric) for i, sheet in enumerate(design.sheets) if isinstance(sheet.electric, PrintedRing)]
+    placed = [(design, index, ring, check_ring(design, index, ring, 0)) for index, ring in rings]
+    return max(
+        level for level in range(MAX_LEVEL + 1) if all(_bytes_needed(*one, level) <= MAX_RING_BYTES for one in placed)
+    )
+
+
+def printed_on(design: Design, sheet: int) -> PrintedRing:
+    """The copper of a sheet."""
+    if not isinstance(ring := design.sheets[sheet].electric, PrintedRing):
+        raise DesignError(f"sheets[{sheet}] is not printed: give it a PrintedRing as its electric.")
+    return ring
+
+
+def check_ring(design: Design, sheet: int, ring: PrintedRing, level: int = DEFAULT_LEVEL) -> Surroundings:
     """The surroundings of `ring` on that sheet, if it can be solved there."""
     try:
         ring.check_fits(1e3 * design.wavelength * design.radii[sheet])
     except DesignError as error:
         raise DesignError(f"sheets[{sheet}]: {error}") from None
     surroundings = checked_surroundings(design, sheet, ring.period_mm)
+    if design.radii[sheet] > (largest := MAX_RING_RADIUS / max(surroundings.index, 1.0)):
+        raise DesignError(
+            f"sheets[{sheet}] has a radius of {design.radii[sheet]:g} λ: among its layers the limit for a printed "
+            f"ring is {largest:.3g} λ."
+        )
+    if (needed := _bytes_needed(design, sheet, ring, surroundings, level)) > MAX_RING_BYTES:
+        raise DesignError(
+            f"the {ring.cells} cells of sheets[{sheet}] would take {needed / 2**30:.2g} GB to solve, past the limit "
+            f"of {MAX_RING_BYTES / 2**30:g} GB: use fewer cells or a shorter period_mm."
+        )
     curvature, coupling, other = _omissions(design, sheet, ring, surroundings)
     if curvature > MAX_LOCAL_ERROR:
         raise DesignError(
@@ -52,6 +86,12 @@ def checked_surroundings(design: Design, sheet: int, period_mm: float) -> Surrou
         )
     period = period_mm / (1e3 * design.wavelength)
     surroundings = Surroundings.of(design, sheet, period)
+    # Surface plasmons are slower than any index says. Those of a good metal are not.
+    if any(medium.mu.real < 0 or (medium.eps.real < 0 and abs(medium.eps) < _METAL) for medium in surroundings.media):
+        raise DesignError(
+            f"sheets[{sheet}] is printed, and a layer within its fringing fields has a negative eps or mu: copper is "
+            "solved only next to dielectrics and metals."
+        )
     if period * surroundings.index > MAX_PERIOD:
         raise DesignError(
             f"period_mm of sheets[{sheet}] is {period_mm:g}, so long that at {design.frequency / 1e9:.4g} GHz an axial "
@@ -70,14 +110,30 @@ def local_error(design: Design, sheet: int) -> float:
         design: The design.
         sheet: The index of a sheet whose `electric` is a `PrintedRing`.
     """
-    ring = design.sheets[sheet].electric
-    assert isinstance(ring, PrintedRing)
+    ring = printed_on(design, sheet)
     curvature, coupling, _ = _omissions(design, sheet, ring, check_ring(design, sheet, ring))
     return curvature + coupling
 
 
+def _bytes_needed(design: Design, sheet: int, ring: PrintedRing, surroundings: Surroundings, level: int) -> float:
+    """The banded equations and their factors, both complex, and a few copies of every cell's basis."""
+    radius, (across, along, kept) = design.radii[sheet], resolution_at(level)
+    reach = ring_reach(surroundings, ring.period_mm / (1e3 * design.wavelength), radius, ring.cells)
+    coupled = 2 * (reach * ring.cells / (2 * math.pi * radius) + 1)
+    return ring.cells * kept * (72 * coupled * kept + 64 * across * along)
+
+
 def _has_patches(ring: PrintedRing) -> bool:
     return bool((ring.has_copper & (np.array(ring.lengths_mm) < ring.period_mm)).any())
+
+
+def _distance_to_metal(side: tuple[Layer, ...]) -> float:
+    distance = 0.0
+    for thickness, medium in side:
+        if medium is None or abs(medium.eps) >= _METAL:
+            break
+        distance += thickness
+    return distance
 
 
 def _omissions(design: Design, sheet: int, ring: PrintedRing, surroundings: Surroundings) -> tuple[float, float, int]:
@@ -85,11 +141,12 @@ def _omissions(design: Design, sheet: int, ring: PrintedRing, surroundings: Surr
     if surroundings.is_shorted or not _has_patches(ring):
         return 0.0, 0.0, sheet
     period, radius = ring.period_mm / (1e3 * design.wavelength), design.radii[sheet]
-    # Curvature changes the admittance of either side by ±1/(2kρ), which cancels as far as the sides are alike.
-    k = np.array([K0 / period])
-    inner, outer = (side_admittances(side, k)[1][0] for side in (surroundings.inward, surroundings.outward))
-    bend = 1 / (k[0] * radius)
-    curvature = bend**2 / 4 + abs((inner - outer) / (inner + outer)) * bend / 8
+    # To first order, curvature changes a capacitance by the mean offset of its energy from the ring, over the radius.
+    k, sides = K0 / period, (surroundings.inward, surroundings.outward)
+    inner, outer = (side_admittances(side, np.array([k]))[1][0] for side in sides)
+    inner_depth, outer_depth = (math.tanh(k * _distance_to_metal(side)) / (2 * k) for side in sides)
+    offset = abs((outer * outer_depth - inner * inner_depth) / (inner + outer))
+    curvature = offset / radius + 1 / (2 * k * radius) ** 2
 
     shares = np.zeros(len(design.sheets))
     decays = [axial_decay(period, wave_index(m)) if isinstance(m, Medium) else 0.0 for m in design.media[1:-1]]
