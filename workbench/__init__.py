@@ -46,13 +46,12 @@ from workbench.io.exporters.profiles import (
     write_expressions,
     write_profiles,
 )
+from workbench.io.exporters.touchstone import write_touchstone
 from workbench.io.importers.cell_tables import read_cell_admittance, read_cell_table
 from workbench.io.importers.profiles import read_profiles
-from workbench.io.importers.touchstone import write_touchstone
 from workbench.io.project import Project
 from workbench.io.project_file import load, save
 from workbench.io.results import load_result, save_result
-from workbench.io.tables.table import TableWarning
 from workbench.model import (
     ETA0,
     PEC,
@@ -70,6 +69,7 @@ from workbench.model import (
     SteppedProfile,
 )
 from workbench.model.dispersion import at_frequency
+from workbench.model.errors import TableWarning
 from workbench.plotting.figure import plot_result, save_figure
 from workbench.realization.cells import to_cells
 from workbench.realization.extraction import extract_admittance
