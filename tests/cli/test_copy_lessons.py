@@ -1,5 +1,5 @@
 from workbench.cli import main
-from workbench.cli.serving import notebook_folder
+from workbench.cli.server.launcher import notebook_folder
 
 
 def contents(folder):

@@ -1,4 +1,4 @@
-"""The ``workbench`` command. Each subcommand is a module with `add_arguments(parser)` and `run(args)`."""
+"""The ``workbench`` command."""
 
 import argparse
 import io
@@ -33,7 +33,7 @@ _EXIT_CODES = "exit codes: 0 done; 1 ran, but a goal or check was not met; 2 bad
 
 
 def _parser(command: str) -> argparse.ArgumentParser:
-    module = import_module(f"workbench.cli.{command.replace('-', '_').replace('import', 'import_')}")
+    module = import_module(f"workbench.cli.commands.{command.replace('-', '_').replace('import', 'import_')}")
     listing = "".join(f"  {name:<14}{summary}\n" for name, summary in _COMMANDS.items())
     parser = argparse.ArgumentParser(
         prog="workbench" if command == "serve" else f"workbench {command}",

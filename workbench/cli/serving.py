@@ -1,46 +1,5 @@
-"""What the two serving subcommands share."""
+"""Moved to `workbench.cli.server.launcher`."""
 
-import argparse
-import os
-import secrets
-from pathlib import Path
+from workbench.cli.server.launcher import notebook_folder
 
-from workbench.io.files import MAX_FILE_BYTES
-from workbench.model import DesignError, checks
-from workbench.support.launch import Launch
-
-_SHORTEST_TOKEN = 8
-_UPLOAD, _VISITOR_UPLOAD = MAX_FILE_BYTES, 2 * 10**6
-
-
-def notebook_folder() -> Path:
-    """Inside the package once installed, and beside it in a checkout."""
-    package = Path(__file__).parents[1]
-    return package / "notebooks" if (package / "notebooks").is_dir() else package.parent / "notebooks"
-
-
-def add_server_arguments(parser: argparse.ArgumentParser, port: int) -> None:
-    parser.add_argument("--port", type=int, default=port, help=f"the port to listen on; 0 picks one (default: {port})")
-    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
-    sharing = parser.add_argument_group("serving a class")
-    sharing.add_argument("--host", help="listen on this address: visitors need the token and have capped compute")
-    sharing.add_argument("--token", help="the visitors' token (default: $WORKBENCH_TOKEN, or a random one)")
-    sharing.add_argument("--visitors", type=int, default=30, help="most pages open at once with --host (default: 30)")
-
-
-def run_server(args: argparse.Namespace, notebook: Path, project: str = "", whole_folder: bool = False) -> int:
-    from workbench.cli.voila_app import LOOPBACK, Address, serve  # voila takes a second to import
-
-    port = checks.whole_number("--port", args.port, 0, 65535)
-    shared = args.host is not None or args.token is not None
-    address = Address(port=port)
-    if shared:
-        token = os.environ.get("WORKBENCH_TOKEN", secrets.token_urlsafe(18)) if args.token is None else args.token
-        if len(token) < _SHORTEST_TOKEN:
-            raise DesignError(
-                f"--host requires a token of {_SHORTEST_TOKEN} characters or more: leave it out to get one."
-            )
-        address = Address(args.host or LOOPBACK, port, token, checks.whole_number("--visitors", args.visitors, 1, 1000))
-    launch = Launch(project, shared, _VISITOR_UPLOAD if shared else _UPLOAD)
-    serve(notebook, address, launch, browser=not args.no_browser, whole_folder=whole_folder)
-    return 0
+__all__ = ["notebook_folder"]

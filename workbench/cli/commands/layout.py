@@ -9,8 +9,9 @@ import argparse
 import numpy as np
 import xarray as xr
 
-from workbench.cli import building
-from workbench.cli.arguments import check_output, open_project
+from workbench.cli.options.hardware import add_hardware, as_built
+from workbench.cli.options.output import check_output, print_summary
+from workbench.cli.options.project import open_project
 from workbench.engine.dataset import design_of
 from workbench.goals.merit import evaluate
 from workbench.io.exporters.layout import write_cell_table, write_layout
@@ -19,7 +20,7 @@ from workbench.realization.unrolled import layout
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    building.add_build(parser)
+    add_hardware(parser)
     parser.add_argument(
         "-o",
         "--output",
@@ -49,10 +50,10 @@ def run(args: argparse.Namespace) -> int:
     reading = {name: getattr(args, name) for name in ("column", "length_unit", "unit", "worksheet", "decimal")}
     tables = [family for path in args.table for family in read_cell_table(path, **reading)]
     options = {name: getattr(args, name) for name in ("height_mm", "rows", "min_feature_mm", "slack")}
-    found = layout(building.built(project.design, args, always_cut=True), table=tables, **options)
+    found = layout(as_built(project.design, args, always_cut=True), table=tables, **options)
     for path in args.output:
         (write_cell_table if path.lower().endswith(".csv") else write_layout)(found, path, project.name)
-    building.print_summary(found)
+    print_summary(found)
     _list_unmakeable(found)
     for figure in evaluate(design_of(found), project.goals):
         print(f"As drawn, {figure.label}: {figure.text}")

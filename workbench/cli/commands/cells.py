@@ -7,8 +7,10 @@ import argparse
 
 import numpy as np
 
-from workbench.cli import building
-from workbench.cli.arguments import add_project, check_output, open_project
+from workbench.cli.options.hardware import add_cell_value
+from workbench.cli.options.output import check_output
+from workbench.cli.options.project import add_project, open_project
+from workbench.cli.options.study import add_study, report_study, study_options
 from workbench.io.project_file import save
 from workbench.realization.cells import to_cells
 from workbench.studies.cell_cost import cell_study
@@ -21,19 +23,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     cut.add_argument(
         "--pitch", type=float, nargs="+", metavar="WAVELENGTHS", help="the cell widths to try (default: 0.5 to 0.05)"
     )
-    building.add_cell_value(parser)
+    add_cell_value(parser)
     parser.add_argument(
         "--save", metavar="FILE", help="save the project with the fewest cells that pass, else the most"
     )
-    building.add_study(parser)
+    add_study(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     project = open_project(args.project)
     check_output("--save", args.save, ".json")
-    options = building.study_options(project, args)
+    options = study_options(project, args)
     found = cell_study(project.design, cells=args.cells, pitch=args.pitch, value=args.value, **options)
-    building.report(found, args)
+    report_study(found, args)
     x, enough = found.attrs["x"], found.attrs["enough"]
     if args.save:
         chosen = enough if np.isfinite(enough) else found[x].values[found["count"].values.sum(axis=1).argmax()]

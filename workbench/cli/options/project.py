@@ -1,8 +1,7 @@
-"""Arguments that several subcommands share."""
+"""The project, its source, and the accuracy to solve it to."""
 
 import argparse
-import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import xarray as xr
@@ -37,7 +36,7 @@ def add_source(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def sources_of(project: Project) -> Sequence[Excitation]:
+def project_sources(project: Project) -> Sequence[Excitation]:
     """The excitations to choose from. A project with goals alone offers the sources of those."""
     sources = project.sources or tuple(dict.fromkeys(goal.source for goal in project.goals))
     if not sources:
@@ -47,17 +46,12 @@ def sources_of(project: Project) -> Sequence[Excitation]:
 
 def chosen_source(project: Project, index: int) -> Excitation:
     """The excitation that ``--source`` picks."""
-    sources = sources_of(project)
+    sources = project_sources(project)
     return sources[checks.whole_number("--source", index, 0, len(sources) - 1)]
 
 
-def degrees(text: str) -> float:
-    """An angle in degrees, as radians."""
-    return math.radians(float(text))
-
-
 def add_accuracy(parser: argparse.ArgumentParser) -> None:
-    """Add ``--M`` and ``--tolerance``, for `solved`."""
+    """Add ``--M`` and ``--tolerance``, for `solve_project`."""
     parser.add_argument("-M", "--M", type=int, help="highest azimuthal order (default: as many as are needed)")
     parser.add_argument(
         "--tolerance",
@@ -66,26 +60,8 @@ def add_accuracy(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def solved(project: Project, args: argparse.Namespace) -> xr.Dataset:
+def solve_project(project: Project, args: argparse.Namespace) -> xr.Dataset:
     """The result for the source and accuracy on the command line."""
     design, source = project.design, chosen_source(project, args.source)
     tolerance = None if args.tolerance is None else checks.positive_number("--tolerance", args.tolerance)
     return solve(design, source, args.M, tolerance=tolerance)
-
-
-def check_output(option: str, path: str | None, *suffixes: str, inputs: Iterable[str] = ()) -> None:
-    """Refuse, before any work, a file that could not be written after it, or that would replace one of `inputs`.
-
-    With no `suffixes`, any will do.
-    """
-    if path is None:
-        return
-    output = Path(path)
-    if suffixes and output.suffix.lower() not in suffixes:
-        raise DesignError(f"{option} is {path!r}: end it in {' or '.join(suffixes)}.")
-    if not output.parent.is_dir():
-        raise DesignError(f"{option} is {path!r}, in a folder that does not exist: make the folder first.")
-    if output.is_dir():
-        raise DesignError(f"{option} is {path!r}, which is a folder: give the name of a file.")
-    if output.exists() and any(Path(source).exists() and output.samefile(source) for source in inputs):
-        raise DesignError(f"{path} is the input, which would be lost: choose another name for {option}.")

@@ -6,7 +6,9 @@ The exit code is 1 if the file holds a field that has not converged.
 import argparse
 from pathlib import Path
 
-from workbench.cli.arguments import add_accuracy, add_project, add_source, check_output, degrees, open_project, solved
+from workbench.cli.options.output import check_output
+from workbench.cli.options.project import add_accuracy, add_project, add_source, open_project, solve_project
+from workbench.cli.options.values import degrees
 from workbench.engine.fields import PARTS
 from workbench.io.exporters.catalog import EXPORTS
 
@@ -36,7 +38,7 @@ def run(args: argparse.Namespace) -> int:
         options.pop("M", None)  # it is the solver's
     output = args.output or f"{Path(args.project).stem}-{export.name}{export.suffix_for(project, **options)}"
     check_output("--output", output, inputs=[args.project])
-    result = solved(project, args) if export.needs_result else None
+    result = solve_project(project, args) if export.needs_result else None
     export.write(output, project, result, **options)
     print(f"wrote {output}")
     return 0 if result is None or result.converged else 1

@@ -5,8 +5,10 @@ Exits with 1 if a goal then misses its aim. Ctrl-C keeps the best so far.
 
 import argparse
 
-from workbench.cli import building
-from workbench.cli.arguments import add_project, check_output, open_project
+from workbench.cli.options.hardware import add_loss, add_substrate, substrate_of
+from workbench.cli.options.output import check_output
+from workbench.cli.options.project import add_project, open_project
+from workbench.cli.options.study import add_workers, worker_options
 from workbench.io.project_file import save
 from workbench.model import DesignError
 from workbench.realization.retuning import retune
@@ -15,15 +17,15 @@ from workbench.realization.retuning import retune
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_project(parser)
     parser.add_argument("-o", "--output", metavar="FILE", help="save the tuned project (.json)")
-    building.add_substrate(parser, default="RO4003C")
-    building.add_loss(parser)
+    add_substrate(parser, default="RO4003C")
+    add_loss(parser)
     parser.add_argument("-K", "--K", type=int, help="the highest order to tune (default: the design's own)")
     parser.add_argument("--max-susceptance", type=float, metavar="B", help="the bound on |η₀B|")
     parser.add_argument(
         "--max-inductive", type=float, metavar="B", help="the bound on −η₀B; 0 keeps all cells capacitive"
     )
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="stop with the best so far after this long")
-    building.add_running(parser)
+    add_workers(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -32,8 +34,8 @@ def run(args: argparse.Namespace) -> int:
     if not project.goals:
         raise DesignError('the project has no goal to tune for: add one to its "goals".')
     names = ("side", "Q", "resistance", "K", "max_susceptance", "max_inductive", "time_limit")
-    options = {name: getattr(args, name) for name in names} | building.running(args)
-    tuned = retune(project.design, project.goals, building.substrate_of(args), **options)
+    options = {name: getattr(args, name) for name in names} | worker_options(args)
+    tuned = retune(project.design, project.goals, substrate_of(args), **options)
     print(tuned)
     if args.output:
         save(project.replace(design=tuned.design), args.output)

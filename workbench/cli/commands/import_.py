@@ -8,8 +8,9 @@ written either way.
 import argparse
 from pathlib import Path
 
-from workbench.cli.arguments import check_output, open_project
-from workbench.cli.building import frequency
+from workbench.cli.options.output import check_output
+from workbench.cli.options.project import open_project
+from workbench.cli.options.values import frequency
 from workbench.io.importers.profiles import POOR_FIT, FittedProfiles, read_profiles
 from workbench.io.project import Project
 from workbench.io.project_file import save

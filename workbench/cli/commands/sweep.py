@@ -11,8 +11,10 @@ from functools import partial
 
 import numpy as np
 
-from workbench.cli import building
-from workbench.cli.arguments import open_project
+from workbench.cli.options.hardware import add_hardware, as_built
+from workbench.cli.options.project import open_project
+from workbench.cli.options.study import add_study, report_study, study_options
+from workbench.cli.options.values import frequency
 from workbench.model import checks
 from workbench.studies.study import MAX_TRIALS
 from workbench.studies.sweep import parameter_sweep
@@ -20,24 +22,24 @@ from workbench.studies.sweep import parameter_sweep
 
 def number(text: str) -> float:
     """0.5, or 9GHz."""
-    return building.frequency(text)
+    return frequency(text)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    building.add_build(parser)
+    add_hardware(parser)
     parser.add_argument("parameter", help="what to sweep; quote a path that has brackets")
     parser.add_argument("start", type=number, help="its first value")
     parser.add_argument("stop", type=number, help="its last value")
     parser.add_argument("--points", type=int, default=21, help="evenly spaced values (default: 21)")
-    building.add_study(parser)
+    add_study(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     project = open_project(args.project)
     ends = checks.real_number("start", args.start), checks.real_number("stop", args.stop)
     values = np.linspace(*ends, checks.whole_number("--points", args.points, 1, MAX_TRIALS))
-    options = building.study_options(project, args)
-    build = partial(building.built, args=args)
+    options = study_options(project, args)
+    build = partial(as_built, args=args)
     found = parameter_sweep(project.design, parameter=args.parameter, values=values, build=build, **options)
-    building.report(found, args)
+    report_study(found, args)
     return int(found.figure.isnull().any())

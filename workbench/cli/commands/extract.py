@@ -8,8 +8,9 @@ import argparse
 
 import numpy as np
 
-from workbench.cli import building
-from workbench.cli.arguments import check_output
+from workbench.cli.options.hardware import add_substrate, substrate_of
+from workbench.cli.options.output import check_output, print_summary
+from workbench.cli.options.values import frequency
 from workbench.io.exporters.csv_file import write_csv
 from workbench.io.importers.cell_tables import read_cell_admittance
 from workbench.model import DesignError
@@ -17,12 +18,12 @@ from workbench.model import DesignError
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", metavar="FILE", help="two-port files (.s2p), with port 1 on the inside")
-    parser.add_argument("--frequency", type=building.frequency, help="such as 10GHz (default: all in the file)")
+    parser.add_argument("--frequency", type=frequency, help="such as 10GHz (default: all in the file)")
     parser.add_argument("--radius-mm", type=float, help="the cell repeats round a ring of this radius (default: flat)")
     parser.add_argument(
         "--distances-mm", type=float, nargs="+", metavar="D", help="from the copper to port 1 and to port 2"
     )
-    building.add_substrate(parser)
+    add_substrate(parser)
     parser.add_argument(
         "--reference",
         type=_reference,
@@ -44,18 +45,18 @@ def run(args: argparse.Namespace) -> int:
     if args.sizes and len(args.sizes) != len(args.files):
         raise DesignError(f"--sizes has {len(args.sizes)} entries: give one for each of the {len(args.files)} files.")
     options = {name: getattr(args, name) for name in ("reference", "radius_mm", "distances_mm", "side", "polarization")}
-    substrate = building.substrate_of(args)
+    substrate = substrate_of(args)
     cells = [read_cell_admittance(path, args.frequency, substrate=substrate, **options) for path in args.files]
     counts = [cell.frequency.size for cell in cells]
-    frequency, conductance, susceptance = (
+    frequencies, conductance, susceptance = (
         np.concatenate([cell[name].values for cell in cells]) for name in ("frequency", "conductance", "susceptance")
     )
-    if args.sizes and np.ptp(frequency) > 1e-9 * frequency.max():
+    if args.sizes and np.ptp(frequencies) > 1e-9 * frequencies.max():
         raise DesignError("the files hold several frequencies, but a lookup table is for one: give --frequency.")
     for path, cell in zip(args.files, cells, strict=True):
-        building.print_summary(cell.assign_attrs(summary=f"{path}: {cell.attrs['summary']}"))
+        print_summary(cell.assign_attrs(summary=f"{path}: {cell.attrs['summary']}"))
     if args.output:
         first = {f"{args.shape} (mm)": args.sizes} if args.sizes else {"file": np.repeat(args.files, counts)}
-        values = {"frequency (GHz)": frequency / 1e9, "G (S)": conductance, "B (S)": susceptance}
+        values = {"frequency (GHz)": frequencies / 1e9, "G (S)": conductance, "B (S)": susceptance}
         write_csv(args.output, first | values)
     return int(not all(cell.attrs["plausible"] for cell in cells))

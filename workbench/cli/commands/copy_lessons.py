@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from workbench.cli.serving import notebook_folder
+from workbench.cli.server.launcher import notebook_folder
 from workbench.model import DesignError
 from workbench.support.atomic import write_atomically
 

@@ -2,7 +2,7 @@
 
 import argparse
 
-from workbench.cli.serving import add_server_arguments, notebook_folder, run_server
+from workbench.cli.server.launcher import add_server_arguments, notebook_folder, run_server
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from workbench.cli.arguments import open_project
-from workbench.cli.serving import add_server_arguments, notebook_folder, run_server
+from workbench.cli.options.project import open_project
+from workbench.cli.server.launcher import add_server_arguments, notebook_folder, run_server
 from workbench.model import DesignError
 
 

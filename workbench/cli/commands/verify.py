@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from workbench.cli.arguments import add_project, chosen_source, open_project, sources_of
+from workbench.cli.options.project import add_project, chosen_source, open_project, project_sources
 from workbench.verification.compare import verify
 
 
@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     project, passed = open_project(args.project), True
     options = {name: getattr(args, name) for name in ("tolerance", "M", "order", "refinement", "max_unknowns")}
-    for index in range(len(sources_of(project))) if args.source is None else [args.source]:
+    for index in range(len(project_sources(project))) if args.source is None else [args.source]:
         source = chosen_source(project, index)
         check = verify(project.design, source, progress=sys.stderr.isatty(), **options)
         print(f"Source {index}: {source}\n{check.summary}\n", flush=True)

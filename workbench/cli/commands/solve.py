@@ -8,7 +8,8 @@ import argparse
 import numpy as np
 import xarray as xr
 
-from workbench.cli.arguments import add_accuracy, add_project, add_source, check_output, open_project, solved
+from workbench.cli.options.output import check_output
+from workbench.cli.options.project import add_accuracy, add_project, add_source, open_project, solve_project
 from workbench.engine.power import power
 from workbench.goals.merit import evaluate
 from workbench.io.results import save_result
@@ -26,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     project = open_project(args.project)
     check_output("--output", args.output, inputs=[args.project])
-    result = solved(project, args)
+    result = solve_project(project, args)
     state = "converged" if result.converged else "NOT CONVERGED"
     print(f"M = {result.M}, estimated error {result.error:.1e}: {state}")
     if sheet_error := result.attrs.get("sheet_error"):

@@ -7,15 +7,17 @@ below --min-yield or a sample did not converge.
 import argparse
 from typing import Any
 
-from workbench.cli import building
-from workbench.cli.arguments import open_project
+from workbench.cli.options.hardware import add_hardware, as_built
+from workbench.cli.options.project import open_project
+from workbench.cli.options.study import add_study, report_study, study_options
+from workbench.cli.options.values import fraction
 from workbench.model import DesignError
 from workbench.studies.tolerance import tolerance_study
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    building.add_build(parser)
-    share: dict[str, Any] = {"type": building.fraction, "metavar": "FRACTION"}
+    add_hardware(parser)
+    share: dict[str, Any] = {"type": fraction, "metavar": "FRACTION"}
     errors = parser.add_argument_group("errors (a fraction may be written 0.01 or 1%)")
     errors.add_argument("--coefficient-error", help="in each Fourier coefficient", **share)
     errors.add_argument("--cell-error", default=0.0, help="in each cell's susceptance", **share)
@@ -24,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--samples", type=int, default=200, help="how many devices to draw (default: 200)")
     parser.add_argument("--seed", type=int, default=0, help="the same seed gives the same draws (default: 0)")
     parser.add_argument("--min-yield", default=0.0, help="exit with 1 below this yield", **share)
-    building.add_study(parser)
+    add_study(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -32,7 +34,7 @@ def run(args: argparse.Namespace) -> int:
     if not 0 <= args.min_yield <= 1:
         raise DesignError(f"--min-yield is {args.min_yield:g}: give a fraction, such as 0.9 or 90%.")
     names = ("coefficient_error", "cell_error", "radius_error_mm", "loss_error", "samples", "seed")
-    options = {name: getattr(args, name) for name in names} | building.study_options(project, args)
-    found = tolerance_study(building.built(project.design, args, always_cut=bool(args.cell_error)), **options)
-    building.report(found, args, table=False)
+    options = {name: getattr(args, name) for name in names} | study_options(project, args)
+    found = tolerance_study(as_built(project.design, args, always_cut=bool(args.cell_error)), **options)
+    report_study(found, args, table=False)
     return int(found.yield_fraction < args.min_yield or not found.converged.all())

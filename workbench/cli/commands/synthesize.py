@@ -5,8 +5,10 @@ Exits with 1 if a goal misses its aim. Ctrl-C keeps the best so far.
 
 import argparse
 
-from workbench.cli import building
-from workbench.cli.arguments import add_project, check_output, degrees, open_project
+from workbench.cli.options.output import check_output
+from workbench.cli.options.project import add_project, open_project
+from workbench.cli.options.study import add_workers, worker_options
+from workbench.cli.options.values import degrees, fraction
 from workbench.io.project_file import save
 from workbench.model import DesignError
 from workbench.model.sheet import KINDS
@@ -27,18 +29,18 @@ def lock(text: str) -> tuple[int | str, ...]:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_project(parser)
     parser.add_argument("-o", "--output", metavar="FILE", help="save the project with the new design (.json)")
-    building.add_running(parser)
+    add_workers(parser)
 
     add = parser.add_argument_group("the search").add_argument
     add("--seed", type=int, help="the same seed and starts give the same design (default: 0)")
     add("--starts", type=int, metavar="COUNT", help=f"random starts (default: {DEFAULT_STARTS}, or as time allows)")
     add("--time-limit", type=float, metavar="SECONDS", help="stop with the best so far after this long")
     add("--refine", action="store_true", help="only improve the design as it stands")
-    add("--robust", type=building.fraction, metavar="ERROR", help="optimise for this coefficient error, such as 1%%")
+    add("--robust", type=fraction, metavar="ERROR", help="optimise for this coefficient error, such as 1%%")
     add("--ridge", type=float, help="the weight that keeps coefficients small")
     add(
         "--min-power",
-        type=building.fraction,
+        type=fraction,
         metavar="SHARE",
         help="least power, over the bare source's (default: 0.5)",
     )
@@ -66,7 +68,7 @@ def run(args: argparse.Namespace) -> int:
             '{"kind": "mode-purity", "source": {"kind": "line"}, "mode": 1, "aim": 0.99}.'
         )
     options = {name: value for name in _OPTIONS if (value := getattr(args, name)) is not None}
-    found = synthesize(project.design, project.goals, **options, **building.running(args))
+    found = synthesize(project.design, project.goals, **options, **worker_options(args))
     print(found)
     if args.output:
         save(project.replace(design=found.design), args.output)

@@ -1,0 +1,1 @@
+"""The web server behind ``workbench`` and ``workbench lessons``."""
