@@ -6,6 +6,7 @@ from scipy.special import jv
 
 import workbench as wb
 from workbench.realization import closed_forms
+from workbench.realization.shapes import shape_named
 
 AIR = ([(np.inf, wb.Medium())],) * 2
 
@@ -30,7 +31,7 @@ def floquet(shape, size, period, thickness=1.0, eps=1.0):
 
 
 def closed(shape, size, period, sides):
-    return closed_forms.susceptance(shape, np.array([size]), period, sides).item()
+    return shape_named(shape).susceptance(np.array([size]), period, sides).item()
 
 
 @pytest.mark.parametrize(("period", "bound"), [(0.02, 2e-4), (0.1, 0.005), (0.25, 0.03)])
@@ -52,6 +53,11 @@ def test_grids_on_the_thin_board(shape, share, period, bound):
     assert closed_forms.electrical_period(period, board(thickness, 3.55)) <= closed_forms.MAX_PERIOD
     found = closed(shape, share * period, period, board(thickness, 3.55))
     assert found == pytest.approx(floquet(shape, share * period, period, thickness, 3.55), rel=bound)
+
+
+def test_an_unknown_shape_is_refused():
+    with pytest.raises(wb.DesignError, match="shape is 'meander': choose from gap, strip"):
+        closed("meander", 0.01, 0.1, AIR)
 
 
 def test_a_thick_board_gives_the_published_mean_permittivity():

@@ -10,7 +10,7 @@ from scipy import optimize, special, stats
 
 import workbench as wb
 from tests.devices import random_design
-from workbench.studies.manufacturing_errors import Scatter
+from workbench.studies.manufacturing_errors import ManufacturingErrors
 from workbench.studies.trials import Trial
 from workbench.support.progress import Cancelled
 
@@ -83,7 +83,7 @@ def test_each_error_has_its_size_and_touches_nothing_else():
     design = wb.with_loss(wb.to_cells(wb.with_substrate(uniform(2)), 50), Q=100)
 
     def drawn(*sizes):
-        return [Scatter(*sizes).draw(Trial(design, ()), 0, n).design for n in range(200)]
+        return [ManufacturingErrors(*sizes).draw(Trial(design, ()), 0, n).design for n in range(200)]
 
     def cells(designs):
         return np.array([made.sheets[1].electric.values for made in designs])

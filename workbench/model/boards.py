@@ -1,4 +1,4 @@
-"""Which bare interfaces of a design are the backs of boards that its sheets are printed on."""
+"""Which bare interfaces of a design are the faces of the boards that its sheets are printed on."""
 
 import math
 
@@ -21,3 +21,16 @@ def board_owners(design: Design) -> list[int]:
                 if thin and (density[between] > density[beyond] or lossy[between]):
                     owners[index] = other
     return owners
+
+
+def board_faces(design: Design) -> list[int]:
+    """The indices of the bare sheets that are only the back of another sheet's board."""
+    return [index for index, owner in enumerate(board_owners(design)) if owner != index]
+
+
+def moved_with_board(design: Design, index: int, radius: float) -> Design:
+    """`design` with sheet `index` at `radius` wavelengths, and its board carried along."""
+    owners, shift = board_owners(design), radius - design.radii[index]
+    radii = [old + shift * (owner == owners[index]) for old, owner in zip(design.radii, owners, strict=True)]
+    radii[index] = radius
+    return design.replace(sheets=[sheet.replace(radius=new) for sheet, new in zip(design.sheets, radii, strict=True)])

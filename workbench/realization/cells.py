@@ -35,26 +35,18 @@ def to_cells(
     return design
 
 
-def patterned(design: Design) -> list[int]:
+def patterned_sheets(design: Design) -> list[int]:
     """The indices of the sheets that are more than a bare interface."""
     return [index for index, sheet in enumerate(design.sheets) if sheet.profiles]
 
 
 def cell_counts(design: Design) -> list[int]:
     """The number of cells round each sheet, 0 where it is smooth or bare."""
-    return [
-        max((len(p.values) for p in sheet.profiles.values() if isinstance(p, SteppedProfile)), default=0)
-        for sheet in design.sheets
-    ]
-
-
-def is_cut(design: Design) -> bool:
-    """True when some sheet is a ring of cells."""
-    return any(cell_counts(design))
+    return [sheet.cells for sheet in design.sheets]
 
 
 def _counts(design: Design, cells: int | Sequence[int] | None, pitch: float | None) -> dict[int, int]:
-    sheets = patterned(design)
+    sheets = patterned_sheets(design)
     if not sheets:
         raise DesignError("design has no sheet with a profile, so there is nothing to cut into cells: add one.")
     if cells is None:

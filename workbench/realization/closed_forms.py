@@ -8,6 +8,8 @@ D is the period. See Luukkonen et al., IEEE Trans. Antennas Propag. 56(6), 2008.
 is taken as its sum over Floquet harmonics, and each harmonic sees the layers that its own fringing field reaches.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from workbench.model import Design, Medium
@@ -20,9 +22,10 @@ _MAX_HARMONICS = 2000
 _CONDUCTOR = Medium(eps=1e9, mu=1e-9)
 
 Layers = list[tuple[float, Medium]]
+Sides = tuple[Layers, Layers]
 
 
-def surroundings(design: Design, index: int) -> tuple[Layers, Layers]:
+def surroundings(design: Design, index: int) -> Sides:
     """(thickness in wavelengths, medium) of each layer, going inward and going outward from a sheet."""
     thicknesses = np.diff([-np.inf, *design.radii, np.inf])
     media = [medium if isinstance(medium, Medium) else _CONDUCTOR for medium in design.media]
@@ -30,34 +33,49 @@ def surroundings(design: Design, index: int) -> tuple[Layers, Layers]:
     return layers[index::-1], layers[index + 1 :]
 
 
-def susceptance(shape: str, sizes: np.ndarray, period: float, sides: tuple[Layers, Layers]) -> np.ndarray:
-    """η₀B of a grid of "gap" or "strip" of each size. Sizes and `period` are in wavelengths."""
+def capacitive_grid(gaps: np.ndarray, period: float, sides: Sides) -> np.ndarray:
+    """η₀B of a grid of each gap. `gaps` and `period` are in wavelengths."""
+    return 4 * _weighted_logarithm(gaps, period, sides, _permittivity)
+
+
+def inductive_grid(widths: np.ndarray, period: float, sides: Sides) -> np.ndarray:
+    """η₀B of a grid of strips of each width. `widths` and `period` are in wavelengths."""
+    return -1 / _weighted_logarithm(widths, period, sides, _permeability)
+
+
+def electrical_period(period: float, sides: Sides) -> float:
+    """`period` in wavelengths of the medium that the first harmonic sees."""
+    decay = np.array([2 * np.pi / period])
+    return float(period * np.sqrt(abs(_permittivity(sides, decay)[0] * _permeability(sides, decay)[0])))
+
+
+def _weighted_logarithm(
+    sizes: np.ndarray, period: float, sides: Sides, material: Callable[[Sides, np.ndarray], np.ndarray]
+) -> np.ndarray:
+    """D ln csc(π size/2D), each of its harmonics weighted by the `material` constant that it meets."""
     thinnest = min(layers[0][0] for layers in sides)
     # A harmonic past these has died within the nearest layer, so it sees what the last one sees.
     orders = np.arange(1, min(int(2 * period / thinnest) + 4, _MAX_HARMONICS))
-    seen = np.mean([_seen(shape, layers, 2 * np.pi * orders / period) for layers in sides], axis=0)
-    constant = seen if shape == "gap" else 1 / seen
-
+    constant = material(sides, 2 * np.pi * orders / period)
     # The weights are those of the exact static field of the grid; over all orders they sum to the logarithm.
     legendre = np.polynomial.legendre.legvander(np.cos(np.pi * sizes / period), orders[-1])
     weights = (legendre[:, 1:] + legendre[:, :-1]) ** 2 / (4 * orders)
     logarithm = -np.log(np.sin(np.pi * sizes / (2 * period)))
-    total = period * (constant[-1] * logarithm + weights @ (constant - constant[-1]))
-    return 4 * total if shape == "gap" else -1 / total
+    return period * (constant[-1] * logarithm + weights @ (constant - constant[-1]))
 
 
-def electrical_period(period: float, sides: tuple[Layers, Layers]) -> float:
-    """`period` in wavelengths of the medium that the first harmonic sees."""
-    decay = np.array([2 * np.pi / period])
-    eps, inverse_mu = (sum(_seen(shape, layers, decay)[0] for layers in sides) for shape in ("gap", "strip"))
-    return float(period * np.sqrt(abs(eps / inverse_mu)))
+def _permittivity(sides: Sides, decay: np.ndarray) -> np.ndarray:
+    return np.mean([_static_constant(layers, decay, lambda medium: medium.eps) for layers in sides], axis=0)
 
 
-def _seen(shape: str, layers: Layers, decay: np.ndarray) -> np.ndarray:
-    """The ε (gaps) or 1/μ (strips) that static fields of these decay rates meet on one side."""
-    constants = [(medium.eps if shape == "gap" else 1 / medium.mu).real for _, medium in layers]
-    seen = np.full(decay.shape, constants[-1])
-    for (thickness, _), own in zip(layers[-2::-1], constants[-2::-1], strict=True):
-        depth = np.tanh(decay * thickness)
+def _permeability(sides: Sides, decay: np.ndarray) -> np.ndarray:
+    return 1 / np.mean([_static_constant(layers, decay, lambda medium: 1 / medium.mu) for layers in sides], axis=0)
+
+
+def _static_constant(layers: Layers, decay: np.ndarray, constant: Callable[[Medium], complex]) -> np.ndarray:
+    """The effective ε or 1/μ that static fields of these decay rates meet on one side."""
+    seen = np.full(decay.shape, constant(layers[-1][1]).real)
+    for thickness, medium in layers[-2::-1]:
+        own, depth = constant(medium).real, np.tanh(decay * thickness)
         seen = own * (seen + own * depth) / (own + seen * depth)
     return seen

@@ -7,18 +7,27 @@ import numpy as np
 
 from workbench.model import DesignError, checks
 from workbench.model.limits import MAX_CELLS
+from workbench.realization.shapes import SHAPES
 
-DRAWN_SHAPES = ("gap", "strip")
 # A table serves a design whose frequency is within this share of its own.
 SAME_FREQUENCY = 0.01
 
 
 @dataclass(frozen=True)
 class CellTable:
-    """One family of cells: y = η₀Y at each value of one dimension, which is named `shape` and is in `units`.
+    """One family of your own cells, for `layout`: the admittance at each value of one dimension.
 
-    A "gap" or a "strip" in mm is drawn as copper. Any other dimension, such as a finger length, is listed.
-    `frequency` is the one that the values hold at, in Hz, if it is known.
+    Args:
+        shape: The name of that dimension. A "gap" or a "strip" in mm is drawn as copper; any other, such as a finger
+            length, is only listed.
+        sizes: Its values, in `units`.
+        y: The admittance η₀Y at each size.
+        units: Of `sizes`.
+        frequency: The one that the values hold at, in Hz, if it is known.
+
+    >>> y, size = CellTable("gap", sizes=[0.2, 0.4], y=[3j, 1j]).nearest(np.array([2.0]))
+    >>> size.round(6).tolist()
+    [0.3]
     """
 
     shape: str
@@ -52,7 +61,7 @@ class CellTable:
     @property
     def is_drawn(self) -> bool:
         """True when the copper of these cells is known."""
-        return self.shape in DRAWN_SHAPES and self.units == "mm"
+        return self.shape in SHAPES and self.units == "mm"
 
     def branches(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """(y, sizes) along each run where Im y is monotonic, by rising Im y.
@@ -69,7 +78,11 @@ class CellTable:
                 yield y[rows], sizes[rows]
 
     def nearest(self, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The y and size of the cells closest to the susceptances η₀B. Nothing is extrapolated."""
+        """The y and size of the closest cells. Nothing is extrapolated.
+
+        Args:
+            wanted: An array of susceptances η₀B.
+        """
         from scipy.interpolate import PchipInterpolator
 
         best_y, best_size = np.full(wanted.shape, complex(0, np.inf)), np.zeros(wanted.shape)

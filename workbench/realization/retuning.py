@@ -11,7 +11,7 @@ from workbench.goals.merit import FigureOfMerit, evaluate
 from workbench.model import Design, DesignError, Medium, Profile, checks
 from workbench.model.design import as_design
 from workbench.model.units import K0
-from workbench.realization.cells import is_cut, patterned
+from workbench.realization.cells import cell_counts, patterned_sheets
 from workbench.realization.loss import with_loss
 from workbench.realization.substrate import RO4003C, Substrate, wavelength_mm, with_substrate
 from workbench.support.progress import Progress, reporting
@@ -68,15 +68,15 @@ def retune(
     The other arguments are those of `synthesize`; as there, cancelling returns the best so far. Radii stay put.
     """
     design, goals = as_design(design), as_goals(goals)
-    if not patterned(design):
+    if not patterned_sheets(design):
         raise DesignError("design has no sheet with a profile, so there is nothing to tune again: synthesize first.")
-    if is_cut(design):
+    if any(cell_counts(design)):
         raise DesignError("design is already cut into cells: retune the smooth design, and cut it afterwards.")
     deadline = None if time_limit is None else time.monotonic() + checks.positive_number("time_limit", time_limit)
     printed = design if substrate is None else with_substrate(design, substrate, side)
     untuned = evaluate(with_loss(printed, Q, resistance=resistance), goals)
     if substrate is not None:
-        printed = _compensated(printed, design, substrate, side)
+        printed = _less_board_susceptance(printed, design, substrate, side)
     if K is None:
         K = max(getattr(profile, "K", 0) for sheet in design.sheets for profile in sheet.profiles.values())
 
@@ -98,16 +98,16 @@ def retune(
                 executor=executor,
                 workers=workers,
             )
-            printed = _moved(printed, lossy, found.design, K)
+            printed = _with_tuning_step(printed, lossy, found.design, K)
             if found.stopped == "cancelled":
                 break
     tuned = with_loss(printed, Q, resistance=resistance)
     return Retuning(tuned, evaluate(tuned, goals), untuned, evaluate(design, goals), found.stopped == "cancelled")
 
 
-def _compensated(printed: Design, bare: Design, substrate: Substrate, side: str) -> Design:
+def _less_board_susceptance(printed: Design, bare: Design, substrate: Substrate, side: str) -> Design:
     """A thin board acts as a susceptance k₀t(ε − ε displaced); taking that off the sheet undoes most of it."""
-    for index, original in zip(patterned(printed), patterned(bare), strict=True):
+    for index, original in zip(patterned_sheets(printed), patterned_sheets(bare), strict=True):
         displaced, profile = bare.media[original + (side == "outside")], printed.sheets[index].electric
         if isinstance(displaced, Medium) and isinstance(profile, Profile):
             added = K0 * substrate.thickness_mm / wavelength_mm(bare) * (substrate.eps - displaced.eps.real)
@@ -115,9 +115,9 @@ def _compensated(printed: Design, bare: Design, substrate: Substrate, side: str)
     return printed
 
 
-def _moved(printed: Design, before: Design, after: Design, K: int) -> Design:
+def _with_tuning_step(printed: Design, before: Design, after: Design, K: int) -> Design:
     """`printed` with the change that tuning made to its lossy copy, in orders up to `K`."""
-    for index in patterned(printed):
+    for index in patterned_sheets(printed):
         for kind, profile in printed.sheets[index].profiles.items():
             stages = (profile, before.sheets[index].profiles[kind], after.sheets[index].profiles[kind])
             own, old, new = (stage.with_order(K).coefficients for stage in stages)  # type: ignore[union-attr]

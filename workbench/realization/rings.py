@@ -7,9 +7,8 @@ import numpy as np
 
 from workbench.model import Design, SteppedProfile
 from workbench.realization import closed_forms
-from workbench.realization.cell_frame import CellFrame, Rectangle
-from workbench.realization.cells import cell_counts
-from workbench.realization.lookup import DRAWN_SHAPES, CellTable
+from workbench.realization.lookup import CellTable
+from workbench.realization.shapes import SHAPES, CellFrame, Rectangle, shape_named
 from workbench.realization.substrate import wavelength_mm
 
 EMPTY = "empty"
@@ -42,7 +41,7 @@ class Ring:
     @property
     def drawn(self) -> np.ndarray:
         """True for each cell whose copper is known."""
-        return np.isin(self.shapes, DRAWN_SHAPES) & (self.units == "mm")
+        return np.isin(self.shapes, list(SHAPES)) & (self.units == "mm")
 
     def copper(self) -> list[Rectangle]:
         """Every piece of copper, from the lower left corner of the unrolled sheet."""
@@ -50,19 +49,19 @@ class Ring:
         return [
             (left + n * width, bottom, right + n * width, top)
             for n in np.flatnonzero(self.drawn)
-            for left, bottom, right, top in self.frame.rectangles(self.shapes[n], self.sizes[n])
+            for left, bottom, right, top in shape_named(self.shapes[n]).rectangles(self.frame, self.sizes[n])
         ]
 
 
 def plan_ring(design: Design, index: int, frame: CellFrame, tables: Sequence[CellTable], slack: float) -> Ring:
     """The ring for one stepped sheet, from `tables` or with none from the closed forms."""
     sheet, wavelength, sides = design.sheets[index], wavelength_mm(design), closed_forms.surroundings(design, index)
-    wanted = sheet.electric or SteppedProfile((0,) * cell_counts(design)[index])
+    wanted = sheet.electric or SteppedProfile((0,) * sheet.cells)
     assert isinstance(wanted, SteppedProfile)
     y = wanted.samples()
     built, sizes = np.zeros_like(y), np.full(y.size, np.nan)
     shapes, units = np.full(y.size, EMPTY, object), np.full(y.size, "", object)
-    families = tables or frame.closed_forms(wavelength, sides)
+    families = tables or _closed_form_tables(frame, wavelength, sides)
     for table in families:
         offered, size = table.nearest(y.imag)
         better = np.abs(offered.imag - y.imag) < np.abs(built.imag - y.imag)
@@ -74,14 +73,14 @@ def plan_ring(design: Design, index: int, frame: CellFrame, tables: Sequence[Cel
     problems[y.real < -slack] = "needs gain"
     missed = np.abs(built.imag - y.imag) > slack
     problems[missed] = [_why_missed(*pair) for pair in zip(y.imag[missed], built.imag[missed], strict=True)]
-    for shape in DRAWN_SHAPES:
-        (least, greatest), chosen = frame.size_limits(shape), (shapes == shape) & (units == "mm")
-        problems[chosen & (sizes < least * (1 - 1e-9))] = f"the {shape} is finer than can be etched"
+    for name, shape in SHAPES.items():
+        (least, greatest), chosen = shape.size_limits(frame), (shapes == name) & (units == "mm")
+        problems[chosen & (sizes < least * (1 - 1e-9))] = f"the {name} is finer than can be etched"
         oversized = chosen & (sizes > greatest * (1 + 1e-9))
-        problems[oversized], shapes[oversized] = f"the {shape} of the table does not fit the cell", EMPTY
+        problems[oversized], shapes[oversized] = f"the {name} of the table does not fit the cell", EMPTY
         built[oversized], sizes[oversized], units[oversized] = 0, np.nan, ""
         if not tables:
-            period = max(frame.period(shape), frame.width) / wavelength
+            period = max(shape.period(frame), frame.width) / wavelength
             valid[chosen] = closed_forms.electrical_period(period, sides) <= closed_forms.MAX_PERIOD
     if not tables:
         # The closed forms know no loss, so the copper is taken to have what the design expects of it.
@@ -90,15 +89,29 @@ def plan_ring(design: Design, index: int, frame: CellFrame, tables: Sequence[Cel
         if profile is not None:
             problems[np.abs(profile(wanted.centres)) > slack] = "one printed layer has no magnetic response"
 
-    period = frame.period("strip")
+    period = frame.across_field.period
     thin = np.array([min(2 * frame.min_feature, period / 2)])
-    thin_strip = closed_forms.susceptance("strip", thin / wavelength, period / wavelength, sides)[0]
+    thin_strip = closed_forms.inductive_grid(thin / wavelength, period / wavelength, sides)[0]
     highly_inductive = ((thin_strip < y.imag) & (y.imag < -slack)) | (y.imag < NEAR_SHORT)
     phase = np.arctan(y.imag / 2)
     steep = np.abs(phase - np.roll(phase, 1)) > MAX_PHASE_STEP
     reach = sorted((float(run[0].imag), float(run[-1].imag)) for table in families for run, _ in table.branches())
     abrupt = steep | np.roll(steep, -1)
     return Ring(index, frame, wanted, built, shapes, sizes, units, problems, highly_inductive, abrupt, valid, reach)
+
+
+def _closed_form_tables(frame: CellFrame, wavelength: float, sides: closed_forms.Sides) -> list[CellTable]:
+    """Every size of every shape that fits, tabulated finely enough that interpolation adds under 1e-5."""
+    tables = []
+    for name, shape in SHAPES.items():
+        (least, greatest), period = shape.size_limits(frame), shape.period(frame)
+        if least < greatest:
+            # Even steps in the logit crowd both ends, where the susceptance changes fastest.
+            logits = np.linspace(np.log(least / (period - least)), np.log(greatest / (period - greatest)), 400)
+            sizes = np.clip(period / (1 + np.exp(-logits)), least, greatest)
+            b = shape.susceptance(sizes / wavelength, period / wavelength, sides)
+            tables.append(CellTable(name, sizes.tolist(), (1j * b).tolist()))
+    return tables
 
 
 def _why_missed(wanted: float, built: float) -> str:

@@ -11,11 +11,11 @@ from workbench.engine.dataset import labels
 from workbench.model import ETA0, PEC, Design, DesignError, Medium, SteppedProfile, checks
 from workbench.model.design import as_design
 from workbench.model.records import design_to_json
-from workbench.realization.cell_frame import CellFrame
-from workbench.realization.cells import cell_counts, patterned, to_cells
+from workbench.realization.cells import cell_counts, patterned_sheets, to_cells
 from workbench.realization.closed_forms import MAX_PERIOD, electrical_period, surroundings
 from workbench.realization.lookup import SAME_FREQUENCY, CellTable
 from workbench.realization.rings import EMPTY, MAX_PHASE_STEP, NEAR_SHORT, Ring, plan_ring
+from workbench.realization.shapes import CellFrame
 from workbench.realization.substrate import wavelength_mm
 
 MAX_UNIT_CELLS = 500_000
@@ -66,7 +66,7 @@ def layout(
             )
 
     frames = {}
-    for index in patterned(design):
+    for index in patterned_sheets(design):
         width = 2 * math.pi * design.radii[index] * wavelength_mm(design) / cell_counts(design)[index]
         if rows is not None:
             count = checks.whole_number("rows", rows, 1, MAX_UNIT_CELLS)

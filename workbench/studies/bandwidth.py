@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 from workbench.engine.dataset import labels
 from workbench.model import Design, DesignError, checks
 from workbench.model.dispersion import frequency_scale
-from workbench.studies.study import MAX_TRIALS, Goals, Marks, Row, Study, studying, swept
+from workbench.studies.study import MAX_TRIALS, Goals, Marks, Row, Study, open_study, sweep_values
 from workbench.studies.trials import Trial, trial_at_frequency
 from workbench.support.progress import Progress
 
 # Half-widths tried in turn when no span is given.
-_REACHES = (0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25)
+_HALF_WIDTHS = (0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25)
 # An edge is located to this share of its distance from the design frequency.
 _EDGE_PRECISION = 0.002
 _MAX_BISECTIONS = 30
@@ -53,11 +53,13 @@ def frequency_sweep(
         raise DesignError("frequencies and span are both given: give one.")
     if span is not None and checks.positive_number("span", span) >= 2:
         raise DesignError(f"span is {span:g}: give a fraction of the frequency below 2, such as 0.1 for ±5%.")
-    with studying("bandwidth", design, goals, marks, tolerance, progress, cancel, executor, workers) as study:
+    with open_study("bandwidth", design, goals, marks, tolerance, progress, cancel, executor, workers) as study:
         centre = study.design.frequency
         if frequencies is None:
-            frequencies = centre * (1 + (_reach(study) if span is None else span / 2) * np.linspace(-1, 1, points))
-        values = swept("frequencies", frequencies)
+            frequencies = centre * (
+                1 + (_failing_half_width(study) if span is None else span / 2) * np.linspace(-1, 1, points)
+            )
+        values = sweep_values("frequencies", frequencies)
         for end in (values.min(), values.max()):
             frequency_scale(study.design, end)
         rows = _run(study, values.tolist(), (0.2, 0.8))
@@ -70,7 +72,9 @@ def frequency_sweep(
         open_ended=((), low_open or high_open, {"long_name": "the bandwidth is only a lower bound"}),
     )
     if not study.passes(study.nominal):
-        return study.summarized(found, rows, f"No bandwidth: the design does not pass at {centre / 1e9:g} GHz itself.")
+        return study.with_summary(
+            found, rows, f"No bandwidth: the design does not pass at {centre / 1e9:g} GHz itself."
+        )
     digits = 4 + max(int(np.log10(centre / ((high - low) or centre))), 0)
     verdict = (
         f"Bandwidth {'at least ' * (low_open or high_open)}{100 * (high - low) / centre:.3g}% "
@@ -78,19 +82,19 @@ def frequency_sweep(
     )
     if ends := [name for name, is_open in (("lower", low_open), ("upper", high_open)) if is_open]:
         verdict += f" No {' or '.join(ends)} edge was found before the sweep ended or ceased to converge."
-    return study.summarized(found, rows, verdict)
+    return study.with_summary(found, rows, verdict)
 
 
 def _run(study: Study, frequencies: list[float], part: tuple[float, float]) -> list[Row]:
     return study.run(partial(trial_at_frequency, Trial(study.design, study.goals)), frequencies, part)
 
 
-def _reach(study: Study) -> float:
+def _failing_half_width(study: Study) -> float:
     """The first half-width by which the design has failed on both sides."""
     if not study.passes(study.nominal):
         return 0.05
-    signs, parts = [-1, 1], np.linspace(0, 0.2, len(_REACHES) + 1)
-    for step, reach in enumerate(_REACHES):
+    signs, parts = [-1, 1], np.linspace(0, 0.2, len(_HALF_WIDTHS) + 1)
+    for step, reach in enumerate(_HALF_WIDTHS):
         rows = _run(
             study, [study.design.frequency * (1 + sign * reach) for sign in signs], (parts[step], parts[step + 1])
         )

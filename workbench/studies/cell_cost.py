@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from workbench.engine.dataset import labels
 from workbench.model import Design, DesignError
-from workbench.realization.cells import cell_counts, patterned, to_cells
-from workbench.studies.study import Goals, Marks, studying, swept
+from workbench.realization.cells import cell_counts, patterned_sheets, to_cells
+from workbench.studies.study import Goals, Marks, open_study, sweep_values
 from workbench.studies.trials import Trial
 from workbench.support.progress import Progress
 
@@ -44,10 +44,10 @@ def cell_study(
     if cells is not None and pitch is not None:
         raise DesignError("cells and pitch are both given: give one, since each fixes the other.")
     x = "pitch" if cells is None else "cells"
-    values = swept(x, next(given for given in (cells, pitch, PITCHES) if given is not None))
-    with studying("cells", design, goals, marks, tolerance, progress, cancel, executor, workers, _ALLOWANCE) as study:
+    values = sweep_values(x, next(given for given in (cells, pitch, PITCHES) if given is not None))
+    with open_study("cells", design, goals, marks, tolerance, progress, cancel, executor, workers, _ALLOWANCE) as study:
         cut = partial(_cut, Trial(study.design, study.goals), x, value)
-        rings = patterned(study.design)
+        rings = patterned_sheets(study.design)
         counts = np.array([cell_counts(cut(entry).design) for entry in values])[:, rings]
         rows = study.run(cut, values.tolist())
     about = labels("cell pitch", "λ") if x == "pitch" else {"long_name": "cells round each ring"}
@@ -60,7 +60,7 @@ def cell_study(
     cut_text = f"{', '.join(map(str, counts[chosen]))} cells" + f" (pitch {values[chosen]:g} λ)" * (x == "pitch")
     verdict = f"{cut_text} are {'enough' if enough.size else 'not enough'}"
     found.attrs["enough"] = values[chosen] if enough.size else np.nan
-    return study.summarized(found, rows, f"Rings of {verdict}: {study.told(rows[chosen])}.")
+    return study.with_summary(found, rows, f"Rings of {verdict}: {study.describe(rows[chosen])}.")
 
 
 def _cut(trial: Trial, x: str, value: str, entry: float) -> Trial:

@@ -17,7 +17,7 @@ _CLEARANCE = 10
 
 
 @dataclass(frozen=True)
-class Scatter:
+class ManufacturingErrors:
     """The standard deviation of each kind of error; see `tolerance_study`."""
 
     coefficient_error: float

@@ -60,7 +60,7 @@ class Study:
 
     def passes(self, row: Row) -> bool:
         """True when every figure has converged and reaches its mark."""
-        return all(reaches(figure, mark) for figure, mark in zip(row, self.marks, strict=True))
+        return all(reaches_mark(figure, mark) for figure, mark in zip(row, self.marks, strict=True))
 
     @property
     def names(self) -> list[str]:
@@ -93,17 +93,17 @@ class Study:
         }
         return xr.Dataset(variables, coords, {"x": x, "tolerance": max(f.tolerance for row in rows for f in row)})
 
-    def told(self, row: Row) -> str:
+    def describe(self, row: Row) -> str:
         """One trial's figures in words."""
         return ", ".join(f"{name} {figure.text}" for name, figure in zip(self.names, row, strict=True))
 
-    def summarized(self, found: xr.Dataset, rows: list[Row], *sentences: str) -> xr.Dataset:
+    def with_summary(self, found: xr.Dataset, rows: list[Row], *sentences: str) -> xr.Dataset:
         """`found` with a summary: `sentences`, then the pass marks and whatever could not be judged."""
         marks = ", ".join(
             f"{name} {'≥' if goal.higher_is_better else '≤'} {goal.show(mark)}"
             for name, goal, mark in zip(self.names, self.goals, self.marks, strict=True)
         )
-        ending = [f"As given: {self.told(self.nominal)}.", f"Pass marks: {marks}."]
+        ending = [f"As given: {self.describe(self.nominal)}.", f"Pass marks: {marks}."]
         if failed := int((~found.converged).sum()):
             ending.append(
                 f"{failed} of {len(rows)} solves did not converge to {found.tolerance:g} and count as failures."
@@ -114,7 +114,7 @@ class Study:
 
 
 @contextmanager
-def studying(
+def open_study(
     label: str,
     design: Design,
     goals: Goals,
@@ -146,12 +146,12 @@ def studying(
         report(1)
 
 
-def reaches(figure: FigureOfMerit, mark: float) -> bool:
+def reaches_mark(figure: FigureOfMerit, mark: float) -> bool:
     """True when `figure` has converged and is at least as good as `mark`."""
     return figure.converged and (figure.value >= mark if figure.goal.higher_is_better else figure.value <= mark)
 
 
-def swept(name: str, values: Any) -> np.ndarray:
+def sweep_values(name: str, values: Any) -> np.ndarray:
     """The values of a sweep, as a flat array."""
     array = np.atleast_1d(checks.real_array(name, values))
     if array.ndim > 1 or not 0 < array.size <= MAX_TRIALS:

@@ -14,7 +14,7 @@ from workbench.model.design import as_design
 from workbench.model.records import located
 from workbench.model.sources import source_layer
 from workbench.studies.parameters import EXAMPLES, units_of, with_parameter
-from workbench.studies.study import Goals, Marks, studying, swept
+from workbench.studies.study import Goals, Marks, open_study, sweep_values
 from workbench.studies.trials import Trial
 from workbench.support.progress import Progress, raise_if_cancelled
 
@@ -55,7 +55,7 @@ def parameter_sweep(
         `passed`, `converged`, `error` and `M` (value); `nominal` and `mark` (goal). The attribute `x` names the
         swept dimension and `summary` gives the result in words.
     """
-    numbers = swept("values", values)
+    numbers = sweep_values("values", values)
     if not isinstance(parameter, str) and not callable(parameter):
         raise DesignError(f"parameter is {checks.shown(parameter)}: give a function, or a path such as {EXAMPLES}.")
     name, units = (parameter.strip(), units_of(parameter)) if isinstance(parameter, str) else ("parameter", "1")
@@ -64,7 +64,7 @@ def parameter_sweep(
     device = design if build is None else build(as_design(design))
     if build is None or not (callable(parameter) or name.startswith(("sheets", "media"))):
         design, build = device, None
-    with studying("sweep", device, goals, marks, tolerance, progress, cancel, executor, workers) as study:
+    with open_study("sweep", device, goals, marks, tolerance, progress, cancel, executor, workers) as study:
         # Every trial is made here, so that a bad value is refused before any is solved.
         trials = []
         for value in numbers.tolist():
@@ -82,7 +82,7 @@ def parameter_sweep(
                 f"{goal.show(column[i])} at {numbers[i]:g}" for i in (np.nanargmax(ranked), np.nanargmin(ranked))
             )
             sentences.append(f"Best {label} {best}, worst {worst}.")
-    return study.summarized(found, rows, *sentences)
+    return study.with_summary(found, rows, *sentences)
 
 
 def _trial(trial: Trial, parameter: Parameter, value: float, build: Build | None) -> Trial:

@@ -9,8 +9,8 @@ import xarray as xr
 
 from workbench.engine.dataset import labels
 from workbench.model import Design, checks
-from workbench.studies.manufacturing_errors import Scatter, has_loss
-from workbench.studies.study import MAX_TRIALS, Goals, Marks, studying
+from workbench.studies.manufacturing_errors import ManufacturingErrors, has_loss
+from workbench.studies.study import MAX_TRIALS, Goals, Marks, open_study
 from workbench.studies.trials import Trial
 from workbench.support.progress import Progress
 
@@ -51,12 +51,12 @@ def tolerance_study(
     """
     if coefficient_error is None:
         coefficient_error = 0.0 if any((cell_error, radius_error_mm, loss_error)) else 0.01
-    scatter = Scatter(coefficient_error, cell_error, radius_error_mm, loss_error)
+    errors = ManufacturingErrors(coefficient_error, cell_error, radius_error_mm, loss_error)
     samples, seed = checks.whole_number("samples", samples, 1, MAX_TRIALS), checks.whole_number("seed", seed, 0, 2**32)
-    with studying("tolerance", design, goals, marks, tolerance, progress, cancel, executor, workers) as study:
+    with open_study("tolerance", design, goals, marks, tolerance, progress, cancel, executor, workers) as study:
         trial = Trial(study.design, study.goals)
-        scatter.check_room(trial)
-        rows = study.run(partial(scatter.draw, trial, seed), range(samples))
+        errors.check_room(trial)
+        rows = study.run(partial(errors.draw, trial, seed), range(samples))
     found = study.dataset("sample", np.arange(samples), {}, rows)
 
     good = [column[np.isfinite(column)] for column in found.figure.values.T]
@@ -73,20 +73,20 @@ def tolerance_study(
         yield_low=((), low, labels("yield, low end of the 95% interval", "1")),
         yield_high=((), high, labels("yield, high end of the 95% interval", "1")),
         yield_at_aims=((), at_aims, labels("share that meets the goals' own aims", "1")),
-    ).assign_attrs(seed=seed, **vars(scatter))
+    ).assign_attrs(seed=seed, **vars(errors))
 
     spread = ", ".join(
         f"{name} {goal.show(middle)} ({goal.show(bad)})" if np.isfinite(middle) else f"{name} unknown"
         for name, goal, middle, bad in zip(study.names, study.goals, median, worst, strict=True)
     )
     sentences = [
-        f"Yield {share:.1%} of {samples} samples (95% interval {low:.1%} to {high:.1%}); errors: {scatter}.",
+        f"Yield {share:.1%} of {samples} samples (95% interval {low:.1%} to {high:.1%}); errors: {errors}.",
         *([f"{at_aims:.1%} meet the goals' own aims."] if has_aims else []),
         f"Median (worst): {spread}.",
     ]
-    if scatter.loss_error and not has_loss(study.design):
+    if errors.loss_error and not has_loss(study.design):
         sentences.append("The design has no loss, so the error in loss changes nothing: add some first.")
-    return study.summarized(found, rows, *sentences)
+    return study.with_summary(found, rows, *sentences)
 
 
 def _wilson(passed: int, samples: int) -> tuple[float, float]:
