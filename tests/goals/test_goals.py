@@ -190,3 +190,39 @@ def test_records_refuse_code_and_name_mistakes():
     for change, words in [({"mod": 1}, "did you mean 'mode'"), ({"aim": "high"}, "aim"), ({"kind": "pure"}, "kind")]:
         with pytest.raises(wb.DesignError, match=rf"goals\[2\].*{words}"):
             goal_from_record(record | change, "goals[2]")
+
+
+@pytest.mark.parametrize(
+    ("goal", "nominal", "mark", "units"),
+    [
+        (wb.Beam(CENTRE), 14, 13, "dB"),
+        (wb.Beam(CENTRE), -2, -3, "dB"),
+        (wb.Beam(CENTRE, aim=10), 14, 10, "dB"),
+        (wb.Beam(CENTRE, aim=13.5), 14, 13, "dB"),
+        (wb.Cloak(wb.PlaneWave()), 20, 17, "dB"),
+        (wb.ModePurity(CENTRE), 0.9, 0.81, "1"),
+        (wb.MatchField(CENTRE, OFFSET), 0.02, 0.12, "1"),
+        (wb.MatchField(CENTRE, OFFSET, aim=0.3), 0.02, 0.3, "1"),
+    ],
+)
+def test_the_default_pass_mark_is_a_little_worse_than_the_design(goal, nominal, mark, units):
+    assert (goal.pass_mark(nominal, 0.1), goal.units) == (pytest.approx(mark), units)
+
+
+@pytest.mark.parametrize(("design", "goal", "drop"), [(DEVICE, wb.Beam(CENTRE), 1), (ROD, wb.Cloak(wb.PlaneWave()), 3)])
+def test_a_study_passes_the_design_as_given_by_the_default_mark(design, goal, drop):
+    study = wb.frequency_sweep(design, goal, [design.frequency], workers=1)
+    assert study.mark.item() == pytest.approx(value(design, goal) - drop)
+    assert study.passed.item()
+
+
+def test_a_goal_knows_its_target():
+    illusion = wb.MatchField([CENTRE, OFFSET], wb.LineSource(0.25, 1)).scaled(2)
+    assert (illusion.sources, illusion.apparent_sources) == ((CENTRE, wb.LineSource(1)), (wb.LineSource(0.5, 1),))
+    assert (illusion.solid_layers, illusion.direction) == (0, None)
+    assert (wb.Cloak(wb.PlaneWave(), 2).solid_layers, wb.Beam(CENTRE, 0.3).direction) == (2, 0.3)
+
+
+def test_a_subclass_is_not_saved_as_its_parent():
+    with pytest.raises(wb.DesignError, match="Python code"):
+        goal_to_record(type("Mine", (wb.Beam,), {})(CENTRE))

@@ -1,1 +1,20 @@
-"""What a design should do, and its figures of merit."""
+"""What a design should do, and its figures of merit. A goal that is exported here can be saved in a project."""
+
+from workbench.goals.base import Goal
+from workbench.goals.cloak import Cloak
+from workbench.goals.custom import CustomGoal, Waves
+from workbench.goals.modal import LowReflection, MatchField, ModePurity
+from workbench.goals.radiation import Beam, FarFieldPattern, RadiatedPower
+
+__all__ = [
+    "Beam",
+    "Cloak",
+    "CustomGoal",
+    "FarFieldPattern",
+    "Goal",
+    "LowReflection",
+    "MatchField",
+    "ModePurity",
+    "RadiatedPower",
+    "Waves",
+]

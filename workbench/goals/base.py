@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar, Self
 
@@ -11,7 +12,7 @@ import numpy as np
 from workbench.engine.solution import Solution
 from workbench.goals.misfits import Misfit
 from workbench.goals.waves import Reading, read
-from workbench.model import Design, DesignError, checks
+from workbench.model import Design, DesignError, LineSource, checks
 from workbench.model.sources import Excitation, Source, as_excitation, as_sources
 
 MAX_GOALS = 64
@@ -19,12 +20,19 @@ MAX_GOALS = 64
 # Margins for `radiating_order`: enough to steer the search, and enough for every digit of a figure.
 SEARCH_MARGIN, FIGURE_MARGIN = 3, 8
 
+Meter = tuple[Reading, Callable[[np.ndarray], float]]
+
 
 @dataclass(frozen=True)
 class Goal(ABC):
-    """Something a design should do under `source`, one source or a coherent sum.
+    """Something a design should do: the base of every goal.
 
-    `weight` multiplies the goal's share of the cost. `aim` is the value of its figure at which it counts as met.
+    A kind of goal gives its `label` and `misfit`, and overrides whatever else differs from the defaults here.
+
+    Args:
+        source: What excites the design: one source, or a list for their coherent sum.
+        weight: Multiplies this goal's share of the optimiser's cost.
+        aim: The value of the figure at which the goal counts as met, in its `units`.
     """
 
     source: Excitation
@@ -32,10 +40,14 @@ class Goal(ABC):
     weight: float = 1.0
     aim: float | None = None
 
+    # The name in a project file; None for a goal that cannot be saved.
+    kind: ClassVar[str | None] = None
+    units: ClassVar[str] = "1"
     higher_is_better: ClassVar[bool] = True
     aim_limits: ClassVar[tuple[float, float]] = (0, 1)
     # A goal that only fixes the shape of the field would be content with a device that radiates nothing.
     ignores_power: ClassVar[bool] = True
+    sets_power: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         self._set("source", as_excitation(self.source))
@@ -53,7 +65,7 @@ class Goal(ABC):
         object.__setattr__(self, name, value)
 
     def replace(self, **changes: Any) -> Self:
-        """A copy with some arguments changed."""
+        """A copy with `changes` to its arguments."""
         return dataclasses.replace(self, **changes)
 
     @property
@@ -62,36 +74,91 @@ class Goal(ABC):
         return as_sources(self.source)
 
     @property
+    def apparent_sources(self) -> tuple[Source, ...]:
+        """The sources that the device should look like, to be marked on a map."""
+        return ()
+
+    @property
+    def solid_layers(self) -> int:
+        """How many layers, from the core, are a given object whose size must not change."""
+        return 0
+
+    @property
+    def direction(self) -> float | None:
+        """Where the goal points a beam, in radians."""
+        return None
+
+    def desired_sources(self, solution: Solution) -> tuple[Source, ...]:
+        """The sources that alone would make the outer field wanted of `solution`; none if no one field is wanted."""
+        return ()
+
+    def scaled(self, factor: float) -> Self:
+        """This goal with every length, in wavelengths, multiplied by `factor`."""
+        return self.replace(source=scaled_excitation(self.source, factor))
+
+    @property
     @abstractmethod
     def label(self) -> str:
         """A few words that name the figure."""
 
     @abstractmethod
     def misfit(self, design: Design, margin: float) -> tuple[Reading, Misfit]:
-        """The amplitudes that the goal reads in this geometry, and its residual. Refuses an unfit design."""
+        """The amplitudes that the goal reads, and the residual that the optimiser drives to zero.
+
+        Args:
+            design: Only its geometry counts. One that the goal does not apply to is refused.
+            margin: How far past the radiating orders to read, in widths of their cut-off region.
+        """
 
     def from_cost(self, cost: float) -> float:
-        """The figure that goes with a cost of the misfit."""
+        """The figure that goes with a `cost` of the misfit."""
         return cost
 
+    def meter(self, design: Design) -> Meter:
+        """The amplitudes that the figure reads in the geometry of `design`, and the figure as a function of them."""
+        reading, misfit = self.misfit(design, FIGURE_MARGIN)
+        return reading, lambda amplitudes: self.from_cost(float(np.sum(np.abs(misfit.residual(amplitudes)) ** 2)))
+
     def value(self, solution: Solution) -> float:
-        """The figure, from a solution for this goal's source."""
-        reading, misfit = self.misfit(solution.design, FIGURE_MARGIN)
-        return self.from_cost(float(np.sum(np.abs(misfit.residual(read(solution, reading))) ** 2)))
+        """The figure at the frequency of `solution`, which is for this goal's source."""
+        reading, figure = self.meter(solution.design)
+        return figure(read(solution, reading))
 
     def show(self, value: float) -> str:
-        """A figure as text, with its unit."""
+        """A `value` of the figure as text, with its unit."""
         return f"{value:.3g}"
 
     def paper_cost(self, value: float) -> float | None:
-        """The cost that the paper gives this figure, if it defines one."""
+        """The cost that the paper gives this `value` of the figure, if it defines one."""
         return None
 
     def is_met(self, value: float) -> bool | None:
-        """Whether a figure reaches the aim; None with no aim."""
+        """Whether a `value` of the figure reaches the aim; None with no aim."""
         if self.aim is None:
             return None
         return bool(value >= self.aim if self.higher_is_better else value <= self.aim)
+
+    def pass_mark(self, value: float, allowance: float) -> float:
+        """A study's default mark: `value` with the share `allowance` of the power astray, or an easier aim."""
+        mark = self._degraded(value, allowance)
+        return self.aim if self.aim is not None and self.is_met(mark) else mark
+
+    def _degraded(self, value: float, allowance: float) -> float:
+        return (1 - allowance) * value if self.higher_is_better else value + allowance
+
+
+@dataclass(frozen=True)
+class DecibelGoal(Goal):
+    """A goal whose figure is in dB, and the higher the better."""
+
+    units = "dB"
+    decibels_per_allowance: ClassVar[float] = 10
+
+    def show(self, value: float) -> str:
+        return f"{value:.2f} dB"
+
+    def _degraded(self, value: float, allowance: float) -> float:
+        return value - allowance * self.decibels_per_allowance
 
 
 @dataclass(frozen=True)
@@ -123,3 +190,16 @@ def flag(name: str, value: Any) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise DesignError(f"{name} is {checks.shown(value)}: give True or False.")
     return bool(value)
+
+
+def scaled_excitation(excitation: Excitation, factor: float) -> Excitation:
+    """`excitation` with every length multiplied by `factor`."""
+    terms = as_sources(excitation)
+    return as_excitation(
+        [dataclasses.replace(s, rho=s.rho * factor) if isinstance(s, LineSource) else s for s in terms]
+    )
+
+
+def decibels(ratio: float) -> float:
+    """A ratio of powers in dB, down to −300."""
+    return 10 * math.log10(max(ratio, 1e-30))

@@ -10,20 +10,29 @@ from numpy.typing import ArrayLike
 from workbench.engine.convergence import TOLERANCE, checked_tolerance, solve_modes
 from workbench.engine.incident import place
 from workbench.engine.solution import Solution
-from workbench.goals.base import FIGURE_MARGIN, Goal, as_goals
-from workbench.goals.kinds import Cloak, MatchField, ModePurity
-from workbench.goals.waves import Reading, radiated_alone, radiating_order, read, unbounded
-from workbench.model import CylindricalMode, Design, DesignError, checks
+from workbench.goals.base import Goal, as_goals
+from workbench.goals.waves import unbounded
+from workbench.model import Design, DesignError, checks
 from workbench.model.design import as_design
 from workbench.model.limits import MAX_M
-from workbench.model.sources import Source, as_sources, comes_from_afar
+from workbench.model.sources import Source
+
+_MODELS = {"ideal": "", "fast model": " (fast model)", "copper": " on copper"}
 
 
 @dataclass(frozen=True)
 class FigureOfMerit:
-    """One goal's figure for one design, from a solve at order `M` whose convergence estimate is `error`.
+    """How well one design meets one goal, as `evaluate` gives it.
 
-    If the goal does not apply to the design, `value` is NaN and `problem` says why.
+    Args:
+        goal: The goal.
+        value: Its figure, in the goal's `units`; NaN if the goal does not apply to the design.
+        M: The highest azimuthal order of the solve.
+        error: The solve's estimate of its relative truncation error.
+        converged: Whether `value` can be trusted.
+        problem: Why the goal does not apply, or empty.
+        tolerance: The `error` that was asked for.
+        sheet_model: What the figure stands for: "ideal" sheets, the "fast model" of printed rings, or "copper".
     """
 
     goal: Goal
@@ -33,6 +42,7 @@ class FigureOfMerit:
     converged: bool
     problem: str = ""
     tolerance: float = TOLERANCE
+    sheet_model: str = "ideal"
 
     @property
     def label(self) -> str:
@@ -41,10 +51,10 @@ class FigureOfMerit:
 
     @property
     def text(self) -> str:
-        """The value with its unit, marked if it has not converged."""
+        """The value with its unit, marked if it is not for ideal sheets or has not converged."""
         if self.problem:
             return "n/a"
-        return self.goal.show(self.value) + ("" if self.converged else " (not converged)")
+        return self.goal.show(self.value) + _MODELS[self.sheet_model] + ("" if self.converged else " (not converged)")
 
     @property
     def met(self) -> bool | None:
@@ -69,7 +79,7 @@ class FigureOfMerit:
         return f"{line}; aim {self.goal.show(self.goal.aim)}, {'met' if self.met else 'NOT MET'}"
 
     def __repr__(self) -> str:
-        return f"<Figure {self}>"
+        return f"<FigureOfMerit {self}>"
 
 
 def evaluate(
@@ -89,11 +99,12 @@ def figures_from(goals: Sequence[Goal], solve: Callable[[tuple[Source, ...]], So
 
 def figure_of(goal: Goal, solution: Solution) -> FigureOfMerit:
     """One figure, from a solution for the goal's own source."""
-    quality = solution.M, solution.error, solution.converged
     try:
-        return FigureOfMerit(goal, goal.value(solution), *quality, tolerance=solution.tolerance)
+        value, problem = goal.value(solution), ""
     except DesignError as error:
-        return FigureOfMerit(goal, math.nan, *quality, str(error), solution.tolerance)
+        value, problem = math.nan, str(error)
+    quality = solution.M, solution.error, solution.converged
+    return FigureOfMerit(goal, value, *quality, problem, solution.tolerance, solution.design.sheet_model)
 
 
 def desired_field(goal: Goal, solution: Solution, x: ArrayLike, y: ArrayLike) -> np.ndarray | None:
@@ -102,24 +113,10 @@ def desired_field(goal: Goal, solution: Solution, x: ArrayLike, y: ArrayLike) ->
     It carries the power of `solution`, and has its phase unless the goal fixes one. None if the goal asks for no
     particular field, or does not apply to the design.
     """
-    design, space = solution.design, unbounded(solution.design)
-    x, y = np.broadcast_arrays(checks.real_array("x", x), checks.real_array("y", y))
-
-    def field_of(sources: Sequence[Source]) -> np.ndarray:
-        return sum((emitter.axial(x, y) for emitter in place(space, sources)), np.zeros(x.shape, complex))
-
-    if not isinstance(goal, Cloak | MatchField | ModePurity) or figure_of(goal, solution).problem:
+    if figure_of(goal, solution).problem or not (sources := goal.desired_sources(solution)):
         return None
-    if isinstance(goal, Cloak):
-        values = field_of(goal.sources)
-    else:
-        targets = as_sources(goal.target if isinstance(goal, MatchField) else CylindricalMode(goal.mode))
-        order = radiating_order(design, goal.sources + targets, FIGURE_MARGIN)
-        actual, wanted = read(solution, Reading(outer=order)), radiated_alone(space, targets, order)
-        scale = np.linalg.norm(actual) / np.linalg.norm(wanted)
-        if isinstance(goal, ModePurity) or goal.free_phase:
-            scale = scale * np.exp(1j * np.angle(np.vdot(wanted, actual)))
-        with np.errstate(invalid="ignore"):
-            values = scale * field_of(targets) + field_of(list(filter(comes_from_afar, goal.sources)))
-    outside = solution.geometry.layers_at(np.hypot(x, y)) == len(design.sheets)
+    x, y = np.broadcast_arrays(checks.real_array("x", x), checks.real_array("y", y))
+    with np.errstate(invalid="ignore"):
+        values = sum(emitter.axial(x, y) for emitter in place(unbounded(solution.design), sources))
+    outside = solution.geometry.layers_at(np.hypot(x, y)) == len(solution.design.sheets)
     return np.where(outside, values, complex(np.nan, np.nan))

@@ -3,32 +3,23 @@
 import dataclasses
 from typing import Any
 
+from workbench import goals
 from workbench.goals.base import Goal
-from workbench.goals.kinds import Beam, Cloak, FarFieldPattern, LowReflection, MatchField, ModePurity, RadiatedPower
 from workbench.model import DesignError, checks
 from workbench.model.records import keyed, located, source_from_record, source_to_record
 
-GOAL_KINDS: dict[str, type[Goal]] = {
-    "mode-purity": ModePurity,
-    "low-reflection": LowReflection,
-    "match-field": MatchField,
-    "far-field-pattern": FarFieldPattern,
-    "beam": Beam,
-    "cloak": Cloak,
-    "radiated-power": RadiatedPower,
-}
+GOAL_KINDS: dict[str, type[Goal]] = {cls.kind: cls for cls in vars(goals).values() if getattr(cls, "kind", None)}
 _EXCITATIONS = ("source", "target")
 
 
 def goal_to_record(goal: Goal) -> dict[str, Any]:
     """`goal` as dicts, lists, strings and numbers."""
-    kind = next((kind for kind, cls in GOAL_KINDS.items() if type(goal) is cls), None)
-    if kind is None:
+    if type(goal) not in GOAL_KINDS.values():
         raise DesignError(
             f"the goal {goal.label!r} holds Python code, which a project file cannot: keep it in your script, "
             "and save the project without it."
         )
-    record: dict[str, Any] = {"kind": kind}
+    record: dict[str, Any] = {"kind": goal.kind}
     for field in dataclasses.fields(goal):
         value = getattr(goal, field.name)
         if field.name in _EXCITATIONS:
