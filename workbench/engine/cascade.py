@@ -10,8 +10,8 @@ from workbench.engine.incident import place
 from workbench.engine.solution import Solution
 from workbench.engine.stack import Geometry
 from workbench.engine.system import Iteration, refuse_oversized, system_for
-from workbench.model import CylindricalMode, Design, DesignError
-from workbench.model.sources import Source
+from workbench.model import Design, DesignError
+from workbench.model.sources import Source, named_order
 from workbench.support.blas import single_threaded
 
 _SIDES = np.array([-0.5, 0.5])[:, None, None, None]
@@ -23,9 +23,8 @@ def solve_truncated(design: Design, sources: Sequence[Source], M: int, tolerance
     Its `error` is one step of refinement: the sources and the sheet currents drive modes beyond M, and those
     drive a correction within M through the factors already at hand.
     """
-    for source in sources:
-        if isinstance(source, CylindricalMode) and abs(source.m) > M:
-            raise DesignError(f"M is {M}, but the source is mode {source.m}: give M of {abs(source.m)} or more.")
+    if (order := named_order(sources)) > M:
+        raise DesignError(f"M is {M}, but the source is a mode of order {order}: give M of {order} or more.")
     emitters, coupling, sheets = place(design, sources), Coupling(design), len(design.sheets)
     refuse_oversized(sheets, coupling, M)
     background = background_for(Geometry.of(design), emitters, M, coupling.spill(M))

@@ -81,12 +81,13 @@ def axial_units(design: Design) -> str:
 
 
 def quality(solution: Solution) -> dict[str, Any]:
-    """The convergence attributes that every derived dataset repeats. netCDF has no booleans."""
+    """The convergence and the kind of sheet, which every derived dataset repeats. netCDF has no booleans."""
     return {
         "M": solution.M,
         "error": solution.error,
         "tolerance": solution.tolerance,
         "converged": int(solution.converged),
+        "sheet_model": solution.design.sheet_model,
     }
 
 

@@ -9,7 +9,7 @@ from workbench.engine.cylinder import parity, powers_of_j
 from workbench.engine.dataset import axial_units, labels, quality, solution_of
 from workbench.engine.incident import Emitter, Wave
 from workbench.engine.solution import Solution
-from workbench.model import DesignError, LineSource, Medium, PlaneWave, checks
+from workbench.model import DesignError, Medium, checks
 
 
 def far_field(result: xr.Dataset, phi: ArrayLike | None = None) -> xr.Dataset:
@@ -57,7 +57,7 @@ def radiates(solution: Solution) -> bool:
 def width_per_intensity(solution: Solution) -> float | None:
     """Metres of scattering width per unit |F|², if the source is a single plane wave."""
     wave, *others = solution.sources
-    if others or not isinstance(wave, PlaneWave) or not wave.amplitude:
+    if others or wave.heading is None or not wave.amplitude:
         return None
     return 4 * solution.design.wavelength / abs(solution.geometry.k[-1] * wave.amplitude**2)
 
@@ -72,13 +72,8 @@ def outgoing_amplitudes(solution: Solution) -> np.ndarray:
 
 def _outer_lines(solution: Solution) -> tuple[list[Emitter], np.ndarray]:
     """Line sources outside the sheets, whose own modes may reach far past M, and their amplitudes within M."""
-    lines = [e for e in solution.emitters_in(len(solution.design.sheets)) if isinstance(e.source, LineSource)]
+    lines = [e for e in solution.emitters_in(len(solution.design.sheets)) if e.source.position]
     return lines, parity(solution.modes) * sum(line.outgoing(solution.M).scaled(0.0) for line in lines)
-
-
-def _position(line: Emitter) -> complex:
-    assert isinstance(line.source, LineSource)
-    return complex(*line.source.position)
 
 
 def pattern(solution: Solution, phi: np.ndarray) -> np.ndarray:
@@ -87,13 +82,13 @@ def pattern(solution: Solution, phi: np.ndarray) -> np.ndarray:
     weights = (outgoing_amplitudes(solution) - their_modes) * powers_of_j(solution.modes)
     turn = np.exp(-1j * phi)
     values = np.polynomial.polynomial.polyval(turn, weights) * np.exp(1j * solution.M * phi)
-    return values + sum(line.strength * np.exp(1j * line.k * (_position(line) * turn).real) for line in lines)
+    return values + sum(line.strength * np.exp(1j * line.k * (line.centre * turn).real) for line in lines)
 
 
 def mean_square(solution: Solution) -> float:
     """The mean of |F|² over all angles."""
     lines, their_modes = _outer_lines(solution)
-    strengths, places = np.array([e.strength for e in lines]), np.array([_position(e) for e in lines])
+    strengths, places = np.array([e.strength for e in lines]), np.array([e.centre for e in lines])
     overlap = special.j0(solution.geometry.k[-1].real * np.abs(places[:, None] - places))
     beyond_M = (strengths.conj() @ overlap @ strengths).real - np.sum(np.abs(their_modes) ** 2)
     return float(np.sum(np.abs(outgoing_amplitudes(solution)) ** 2) + max(beyond_M, 0))

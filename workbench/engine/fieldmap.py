@@ -13,11 +13,12 @@ from scipy import fft, sparse
 
 from workbench.engine.dataset import axial_units, labels, quality, solution_of
 from workbench.engine.fields import PARTS, closed_form_share
-from workbench.engine.incident import ClosedForm, Emitter
+from workbench.engine.incident import Emitter
 from workbench.engine.probes import RadialTable, layer_runs
 from workbench.engine.solution import Solution
-from workbench.engine.stack import U
-from workbench.model import DesignError, LineSource, checks
+from workbench.engine.stack import Geometry, U
+from workbench.model import DesignError, checks
+from workbench.model.sources import outermost_radius
 
 MAX_PIXELS = 2000
 
@@ -45,15 +46,14 @@ def field_map(result: xr.Dataset, extent: float | None = None, pixels: int = 400
 
 def default_extent(solution: Solution) -> float:
     """A quarter beyond the outermost sheet or line source."""
-    reach = [*solution.design.radii, *(s.rho for s in solution.sources if isinstance(s, LineSource))]
-    return 1.25 * max(reach, default=0) or 2.0
+    return 1.25 * outermost_radius(solution.design, solution.sources) or 2.0
 
 
 def axial_map(solution: Solution, extent: float, pixels: int, part: str = "total") -> np.ndarray:
     """The array behind `field_map`, as (y, x)."""
     values = np.zeros((pixels, pixels), complex) if part == "incident" else _modal_map(solution, extent, pixels)
     for emitter in solution.emitters:
-        _add_closed_form(values, emitter, extent, part)
+        _add_closed_form(values, solution.geometry, emitter, extent, part)
     return values
 
 
@@ -61,23 +61,23 @@ def _axis(extent: float, pixels: int) -> np.ndarray:
     return (2 * np.arange(pixels) - (pixels - 1)) * (extent / (pixels - 1))
 
 
-def _add_closed_form(values: np.ndarray, emitter: Emitter, extent: float, part: str) -> None:
+def _add_closed_form(values: np.ndarray, geometry: Geometry, emitter: Emitter, extent: float, part: str) -> None:
     octant, pixels = _octant(len(values)), len(values)
     # Only the square round the source's own layer is needed for the total field; a little more lasts through a drag.
-    outer = emitter.geometry.bounds(emitter.layer)[1] if part == "total" else np.inf
+    outer = geometry.bounds(emitter.layer)[1] if part == "total" else np.inf
     margin = 16 * int(max(1 - outer / extent, 0) * (pixels - 1) / 32)
     box = (slice(margin, pixels - margin),) * 2
-    in_own_layer = emitter.geometry.layers_at(octant.rho * extent) == emitter.layer
+    in_own_layer = geometry.layers_at(octant.rho * extent) == emitter.layer
     where, sign = closed_form_share(in_own_layer[octant.pixel[box] >> 3], part)
     (np.add if sign > 0 else np.subtract)(
-        values[box], _closed_form(emitter.closed_form, extent, pixels, margin), values[box], where=where
+        values[box], _closed_form(emitter, extent, pixels, margin), values[box], where=where
     )
 
 
 @lru_cache(maxsize=4)
-def _closed_form(wave: ClosedForm, extent: float, pixels: int, margin: int) -> np.ndarray:
+def _closed_form(emitter: Emitter, extent: float, pixels: int, margin: int) -> np.ndarray:
     axis = _axis(extent, pixels)[margin : pixels - margin]
-    return wave.axial(axis[None, :], axis[:, None])
+    return emitter.axial(axis[None, :], axis[:, None])
 
 
 @dataclass(frozen=True)

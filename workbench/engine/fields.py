@@ -79,7 +79,7 @@ def cartesian(solution: Solution, x: np.ndarray, y: np.ndarray, part: str = "tot
                 values[:, chunk] = modal_field(solution, layer, x[chunk], y[chunk])
     for emitter in solution.emitters:
         where, sign = closed_form_share(layers == emitter.layer, part)
-        d_dx, d_dy = emitter.closed_form.gradient(x[where], y[where])
+        d_dx, d_dy = emitter.gradient(x[where], y[where])
         to_w = geometry.slope_to_w[emitter.layer] / emitter.k
         with np.errstate(invalid="ignore"):
             values[:, where] += sign * np.array([emitter.axial(x[where], y[where]), -to_w * d_dy, to_w * d_dx])

@@ -1,17 +1,16 @@
 """The field of each source in its own layer, as modes and in closed form."""
 
+import cmath
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
-from workbench.engine.cylinder import cylinder, hankel, parity, powers_of_j
+from workbench.engine.cylinder import cylinder, hankel, parity
 from workbench.engine.stack import INSIDE, ON_AXIS, OUTSIDE, Geometry, Stack, U, W
-from workbench.model import CylindricalMode, Design, LineSource, PlaneWave
-from workbench.model.sources import Source, comes_from_afar, source_layer
-from workbench.model.units import K0
+from workbench.model import Design
+from workbench.model.sources import Source, source_layer
 
 
 class Wave(NamedTuple):
@@ -25,107 +24,83 @@ class Wave(NamedTuple):
         return self.factor * np.exp(np.where(self.factor == 0, 0, self.log + log))
 
 
-class ClosedForm(NamedTuple):
-    """A source's wave in an unbounded medium of wavenumber `k`."""
-
-    source: Source
-    k: complex
-    strength: complex
-
-    def axial(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
-        """The axial field."""
-        return self._wave(x, y, 0)
-
-    def gradient(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """∂/∂x and ∂/∂y of `axial`, from the waves one order below and above."""
-        below, above = self._wave(x, y, -1), self._wave(x, y, 1)
-        return self.k / 2 * (below - above), self.k / 2j * (below + above)
-
-    def _wave(self, x: np.ndarray, y: np.ndarray, shift: int) -> np.ndarray:
-        """The closed form with every order m of its expansion Z_m(kρ)e^{−jmφ} raised by `shift`."""
-        source = self.source
-        if isinstance(source, PlaneWave):
-            phase = self.k * (x * np.cos(source.phi) + y * np.sin(source.phi))
-            return self.strength * (1j * np.exp(-1j * source.phi)) ** shift * np.exp(-1j * phase)
-        m = shift
-        if isinstance(source, LineSource):
-            x, y = x - source.position[0], y - source.position[1]
-        else:
-            m += source.m
-        argument = self.k * np.hypot(x, y)
-        radial = 2 * special.jv(m, argument) if comes_from_afar(source) else hankel(m, argument)
-        with np.errstate(invalid="ignore"):
-            return self.strength * radial * (np.exp(-1j * m * np.arctan2(y, x)) if m else 1)
-
-
 class Emitter(NamedTuple):
-    """A source placed in a design."""
+    """A source placed in a design, at (`rho`, `phi`) in a layer of wavenumber `k`.
+
+    `rho` divides its regular waves, inside, from its outgoing waves. It is infinite for a wave from afar.
+    """
 
     source: Source
     layer: int
-    geometry: Geometry
-    wavelength: float
+    k: complex
+    rho: float
+    phi: float
+    strength: complex
 
     @property
-    def rho(self) -> float:
-        """The radius that divides its regular waves, inside, from its outgoing waves."""
-        if comes_from_afar(self.source):
-            return np.inf
-        return self.source.rho if isinstance(self.source, LineSource) else 0.0
-
-    @property
-    def k(self) -> complex:
-        return self.geometry.k[self.layer]
-
-    @property
-    def strength(self) -> complex:
-        """What multiplies the bare wave function: −kη/4 or −k/4η times the amplitude, for a line source."""
-        if not isinstance(self.source, LineSource):
-            return self.source.amplitude
-        k0 = K0 / self.wavelength
-        return -k0 * self.geometry.p[self.layer] * self.geometry.impedance / 4 * self.source.amplitude
+    def centre(self) -> complex:
+        """x + jy."""
+        return cmath.rect(self.rho, self.phi)
 
     def regular(self, M: int) -> Wave:
         """Its amplitudes of J_|m|(kρ), valid nearer the axis than the source."""
-        modes, source = np.arange(-M, M + 1), self.source
-        if isinstance(source, LineSource):
-            log_h = _line_functions(self.k * max(source.rho, ON_AXIS), M)[0]
-            return Wave(self.strength * np.exp(1j * modes * source.phi), log_h)
-        if isinstance(source, PlaneWave):
-            factor = powers_of_j(-np.abs(modes)) * np.exp(1j * modes * source.phi)
-        else:
-            factor = 2 * parity(modes) * (modes == source.m)
-        return Wave(self.strength * factor, np.zeros(modes.size))
+        if self.source.comes_from_afar:
+            modes = np.arange(-M, M + 1)
+            return Wave(self.strength * parity(modes) * self.source.arriving_modes(modes), np.zeros(modes.size))
+        return self._about_axis(M, True)
 
     def outgoing(self, M: int) -> Wave:
         """Its amplitudes of H_|m|⁽²⁾(kρ), valid beyond the source."""
-        modes, source = np.arange(-M, M + 1), self.source
-        if isinstance(source, LineSource) and source.rho > ON_AXIS:
-            log_h, j_value = _line_functions(self.k * source.rho, M)
-            return Wave(self.strength * np.exp(1j * modes * source.phi) * j_value, -log_h)
-        order = source.m if isinstance(source, CylindricalMode) else 0
-        factor = parity(modes) * (modes == order) * (not comes_from_afar(source))
-        return Wave(self.strength * factor + 0j, np.zeros(modes.size))
+        if self.source.comes_from_afar:
+            return Wave(np.zeros(2 * M + 1, complex), np.zeros(2 * M + 1))
+        return self._about_axis(M, False)
 
-    @property
-    def closed_form(self) -> ClosedForm:
-        return ClosedForm(self.source, self.k, self.strength)
+    def _about_axis(self, M: int, regular: bool) -> Wave:
+        factor, log = translated(self.k, self.rho, self.phi, (self.source.order,), M, regular)
+        return Wave(self.strength * factor[:, 0], log[:, 0])
 
-    def axial(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
-        """Its axial field in an unbounded medium."""
-        return self.closed_form.axial(x, y)
+    def axial(self, x: np.ndarray, y: np.ndarray, shift: int = 0) -> np.ndarray:
+        """Its axial field in an unbounded medium, with every order m of Z_m(kρ)e^{−jmφ} raised by `shift`."""
+        if self.source.comes_from_afar:
+            return self.strength * self.source.arriving_field(self.k, x, y, shift)
+        m, x, y = self.source.order + shift, x - self.centre.real, y - self.centre.imag
+        with np.errstate(invalid="ignore"):
+            turn = np.exp(-1j * m * np.arctan2(y, x)) if m else 1
+            return self.strength * hankel(m, self.k * np.hypot(x, y)) * turn
+
+    def gradient(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """∂/∂x and ∂/∂y of `axial`, from the waves one order below and above."""
+        below, above = self.axial(x, y, -1), self.axial(x, y, 1)
+        return self.k / 2 * (below - above), self.k / 2j * (below + above)
 
 
-@lru_cache(maxsize=32)
-def _line_functions(argument: complex, M: int) -> tuple[np.ndarray, np.ndarray]:
-    functions, order = cylinder(M, np.array([argument])), np.abs(np.arange(-M, M + 1))
-    return functions.log_h[order, 0], functions.j_value[order, 0]
+_line_functions = lru_cache(maxsize=32)(lambda order, argument: cylinder(order, np.array([argument])))
+
+
+def translated(k: complex, rho: float, phi: float, orders: Iterable[int], M: int, regular: bool) -> Wave:
+    """Graf's theorem: H⁽²⁾ of each of `orders` about (`rho`, `phi`), as waves about the axis: (mode, order).
+
+    They are of J_|m| within `rho` if `regular`, and otherwise of H_|m|⁽²⁾ beyond it.
+    """
+    modes = np.arange(-M, M + 1)[:, None]
+    steps = modes - np.array(orders)
+    if rho <= ON_AXIS and not regular:
+        return Wave(parity(modes) * (steps == 0) + 0j, np.zeros(steps.shape))
+    size = np.abs(steps)
+    log_h, _, j_value, _ = _line_functions(int(size.max()), k * max(rho, ON_AXIS))
+    turn = parity(modes) * parity(steps) * np.exp(1j * steps * phi)
+    return Wave(turn, log_h[size, 0]) if regular else Wave(turn * j_value[size, 0], -log_h[size, 0])
 
 
 def place(design: Design, sources: Iterable[Source]) -> tuple[Emitter, ...]:
     """Put each source in its layer."""
-    geometry = Geometry.of(design)
-    return tuple(Emitter(s, source_layer(design, s), geometry, design.wavelength) for s in sources)
+    geometry, emitters = Geometry.of(design), []
+    for source in sources:
+        layer = source_layer(design, source)
+        centre = (np.inf, 0.0) if source.comes_from_afar else source.centre(design)
+        strength = source.strength(design, geometry.fills[layer])
+        emitters.append(Emitter(source, layer, geometry.k[layer], *centre, strength))
+    return tuple(emitters)
 
 
 def on_faces(stack: Stack, emitters: Iterable[Emitter], M: int) -> np.ndarray:

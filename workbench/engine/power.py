@@ -13,7 +13,7 @@ from workbench.engine.fields import modal_field
 from workbench.engine.incident import Emitter
 from workbench.engine.solution import Solution
 from workbench.engine.stack import INSIDE, OUTSIDE, U, W
-from workbench.model import CylindricalMode, DesignError, LineSource, Medium
+from workbench.model import DesignError, Medium
 from workbench.model.limits import MAX_BYTES
 from workbench.model.sources import named_order
 from workbench.model.units import K0
@@ -103,11 +103,11 @@ def budget(solution: Solution) -> Budget:
         supplied[-1] = radiated - flux[OUTSIDE, -1]
     by_sheet = np.where([sheet.is_lossless for sheet in solution.design.sheets], 0, flux[INSIDE] - flux[OUTSIDE])
     total, spent = float(supplied.sum()), float(radiated + by_sheet.sum() + by_layer.sum())
-    drowned = np.isfinite(total) and _is_drowned(solution, spent)
-    return Budget(by_mode, radiated, spent if drowned else total, by_sheet, by_layer)
+    lost = np.isfinite(total) and _flux_is_lost_in_rounding(solution, spent)
+    return Budget(by_mode, radiated, spent if lost else total, by_sheet, by_layer)
 
 
-def _is_drowned(solution: Solution, spent: float) -> bool:
+def _flux_is_lost_in_rounding(solution: Solution, spent: float) -> bool:
     """A mode far above kρ in the core stores so much more than it supplies that its flux is lost in rounding."""
     if not named_order(solution.sources):
         return False
@@ -136,7 +136,7 @@ def _flux(solution: Solution, pairs: np.ndarray, radii: np.ndarray | float) -> n
 def _supplied_within(solution: Solution, layer: int, flux: np.ndarray) -> float:
     """What the sources of a bounded layer supply."""
     emitters = solution.emitters_in(layer)
-    if any(isinstance(emitter.source, CylindricalMode) for emitter in emitters):
+    if not all(emitter.source.position for emitter in emitters):
         # A multipole has no current to work against, so its power is what leaves the core.
         core = solution.design.media[0]
         return float(flux[INSIDE, 0]) if isinstance(core, Medium) and core.is_lossless else np.inf
@@ -162,10 +162,10 @@ def _work_of_lines(solution: Solution, lines: list[Emitter]) -> float:
     """−½ Re(u·I*) over line sources that share a layer, in their own and the scattered field."""
     if not lines:
         return 0.0
-    layer, sources = lines[0].layer, [e.source for e in lines if isinstance(e.source, LineSource)]
+    layer, sources = lines[0].layer, [line.source for line in lines]
     if loss := -solution.geometry.p[layer].imag:
         return np.copysign(np.inf, loss)
-    x, y = np.array([source.position for source in sources]).T
+    x, y = np.array([(line.centre.real, line.centre.imag) for line in lines]).T
     u = modal_field(solution, layer, x, y)[0]
     for line, at_x, at_y in zip(lines, x, y, strict=True):
         apart = np.hypot(x - at_x, y - at_y) > 0

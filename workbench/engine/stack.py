@@ -52,13 +52,14 @@ class Geometry:
         return ETA0 if self.polarization == "TM" else 1 / ETA0
 
     @cached_property
-    def _fills(self) -> list[Medium]:
+    def fills(self) -> list[Medium]:
+        """The medium of each layer."""
         return [Medium() if isinstance(medium, Conductor) else medium for medium in self.media]
 
     @cached_property
     def k(self) -> np.ndarray:
         """The wavenumber of each layer, in radians per free-space wavelength."""
-        k = K0 * np.array([medium.index for medium in self._fills])
+        k = K0 * np.array([medium.index for medium in self.fills])
         reach = np.array([*self.radii, max(self.radii, default=0.0)])
         if np.any(np.abs(k) * reach > _MAX_ARGUMENT):
             layer = int(np.argmax(np.abs(k) * reach))
@@ -78,7 +79,7 @@ class Geometry:
     @cached_property
     def p(self) -> np.ndarray:
         """μ (TM) or ε (TE) of each layer."""
-        return np.array([m.mu if self.polarization == "TM" else m.eps for m in self._fills])
+        return np.array([m.mu if self.polarization == "TM" else m.eps for m in self.fills])
 
     @cached_property
     def slope_to_w(self) -> np.ndarray:

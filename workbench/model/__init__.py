@@ -6,7 +6,7 @@ from workbench.model.medium import PEC, Medium
 from workbench.model.printed import PrintedRing
 from workbench.model.profile import Profile, SteppedProfile
 from workbench.model.sheet import Sheet
-from workbench.model.sources import CylindricalMode, LineSource, PlaneWave
+from workbench.model.sources import CylindricalMode, LineSource, PlaneWave, Source
 from workbench.model.units import ETA0
 
 __all__ = [
@@ -23,5 +23,6 @@ __all__ = [
     "PrintedRing",
     "Profile",
     "Sheet",
+    "Source",
     "SteppedProfile",
 ]

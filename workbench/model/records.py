@@ -17,17 +17,7 @@ from workbench.model.medium import PEC, Conductor, Medium
 from workbench.model.printed import PrintedRing
 from workbench.model.profile import AnyProfile, Profile, SteppedProfile
 from workbench.model.sheet import KINDS, Sheet
-from workbench.model.sources import (
-    CylindricalMode,
-    Excitation,
-    LineSource,
-    PlaneWave,
-    Source,
-    as_excitation,
-    as_sources,
-)
-
-_SOURCE_KINDS: dict[str, type[Source]] = {"line": LineSource, "plane": PlaneWave, "mode": CylindricalMode}
+from workbench.model.sources import SOURCE_KINDS, Excitation, Source, as_excitation, as_sources
 
 
 def complex_to_record(value: complex) -> list[float]:
@@ -72,9 +62,7 @@ def _sheet_json(sheet: Sheet) -> str:
 def source_to_record(excitation: Excitation) -> Any:
     """One source as a dict, a coherent sum as a list of them."""
     records = [
-        {"kind": next(kind for kind, cls in _SOURCE_KINDS.items() if isinstance(source, cls))}
-        | vars(source)
-        | {"amplitude": complex_to_record(source.amplitude)}
+        {"kind": source.kind} | vars(source) | {"amplitude": complex_to_record(source.amplitude)}
         for source in as_sources(excitation)
     ]
     return records[0] if len(records) == 1 else records
@@ -159,8 +147,8 @@ def source_from_record(record: Any, path: str = "source") -> Source | tuple[Sour
 
 def _term_from_record(record: Any, path: str) -> Source:
     if not isinstance(record, dict) or "kind" not in record:
-        raise DesignError(f"{path} needs the key 'kind', one of {', '.join(_SOURCE_KINDS)}.")
-    cls = _SOURCE_KINDS[checks.one_of(f"{path}.kind", record["kind"], _SOURCE_KINDS)]
+        raise DesignError(f"{path} needs the key 'kind', one of {', '.join(SOURCE_KINDS)}.")
+    cls: Any = SOURCE_KINDS[checks.one_of(f"{path}.kind", record["kind"], SOURCE_KINDS)]
     fields = keyed(record, path, ["kind", *(field.name for field in dataclasses.fields(cls))])
     del fields["kind"]
     fields["amplitude"] = complex_from_record(fields.get("amplitude", 1), f"{path}.amplitude")

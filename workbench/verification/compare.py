@@ -19,7 +19,7 @@ from workbench.support.progress import Progress, raise_if_cancelled, reporting
 from workbench.verification.elements import scikit_fem
 from workbench.verification.grid import Grid, grid_for
 from workbench.verification.probes import Probes, mode_powers, probes_for, watts_per_square
-from workbench.verification.problem import Problem, posed
+from workbench.verification.problem import Problem, covered_problem
 from workbench.verification.refine import MAX_ORDER, Refined, orders_to_try, refined
 from workbench.verification.summary import summary
 from workbench.verification.weak_form import grid_shape
@@ -72,7 +72,7 @@ def verify(
         `field_modal` (radius, phi). The attributes hold `passed`, each solver's estimate of its own error
         (`fem_error`, `modal_error`), the mesh, and a `summary` to print.
     """
-    problem, tolerance = posed(design, source), checks.positive_number("tolerance", tolerance)
+    problem, tolerance = covered_problem(design, source), checks.positive_number("tolerance", tolerance)
     order = None if order is None else checks.whole_number("order", order, 2, MAX_ORDER)
     M = None if M is None else checks.whole_number("M", M, 0, MAX_M)
     if max_unknowns is not None:

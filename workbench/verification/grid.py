@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.model import DesignError, LineSource, Profile, SteppedProfile
+from workbench.model import DesignError, Profile, SteppedProfile
 from workbench.model.units import K0
 from workbench.verification.problem import Layer, Problem
 
@@ -78,7 +78,7 @@ def _rays(problem: Problem) -> np.ndarray:
 def _nearby_lines(problem: Problem, sheet: int) -> list[tuple[float, float]]:
     """The angle of each line source beside a sheet, and its distance from it in radii of the sheet."""
     radius = problem.design.radii[sheet]
-    lines = (s for layer in problem.faces(sheet) for s in layer.sources if isinstance(s, LineSource))
+    lines = (s for layer in problem.faces(sheet) for s in layer.lines)
     return [(line.phi, gap) for line in lines if (gap := abs(line.rho / radius - 1)) < 0.5]
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from workbench.model import ETA0, LineSource
+from workbench.model import ETA0
 from workbench.model.units import K0
 from workbench.verification.grid import Grid
 from workbench.verification.problem import Problem, outgoing
@@ -74,7 +74,7 @@ def mode_powers(problem: Problem, field: Field, modes: np.ndarray) -> np.ndarray
     hankel = outgoing(modes, x)
     held = np.isfinite(hankel)  # an order whose Hankel function overflows carries nothing
     amplitudes = np.where(held, on_sheet / np.where(held, hankel, 1), 0)
-    for line in (source for source in outside.sources if isinstance(source, LineSource)):
+    for line in outside.lines:
         addition = special.jv(modes, outside.k.real * line.rho) * np.exp(1j * modes * line.phi)
         amplitudes += outside.per_ampere * line.amplitude * addition
     return watts_per_square(problem) * np.abs(amplitudes) ** 2

@@ -5,6 +5,7 @@ holds sources, their field in an unbounded medium is known, and the elements car
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -25,22 +26,22 @@ class Layer:
     outer: float
     k: complex
     p: complex
-    sources: tuple[LineSource | PlaneWave, ...]
+    lines: tuple[LineSource, ...]
+    waves: tuple[PlaneWave, ...]
     per_ampere: complex
 
     def own_field(self, rho: np.ndarray | float, phi: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """u and ∂u/∂ρ of the layer's sources alone. `rho` and `phi` broadcast."""
         u, slope = np.zeros((2, *np.broadcast_shapes(np.shape(rho), phi.shape)), complex)
-        for source in self.sources:
-            cos, sin = np.cos(phi - source.phi), np.sin(phi - source.phi)
-            if isinstance(source, PlaneWave):
-                wave = source.amplitude * np.exp(-1j * self.k * rho * cos)
-                u, slope = u + wave, slope - 1j * self.k * cos * wave
-            else:
-                along = rho - source.rho * cos
-                distance, strength = np.hypot(along, source.rho * sin), self.per_ampere * source.amplitude
-                u = u + strength * outgoing(0, self.k * distance)
-                slope = slope - strength * self.k * outgoing(1, self.k * distance) * along / distance
+        for wave in self.waves:
+            cos = np.cos(phi - wave.phi)
+            field = wave.amplitude * np.exp(-1j * self.k * rho * cos)
+            u, slope = u + field, slope - 1j * self.k * cos * field
+        for line in self.lines:
+            along = rho - line.rho * np.cos(phi - line.phi)
+            distance, strength = np.hypot(along, line.rho * np.sin(phi - line.phi)), self.per_ampere * line.amplitude
+            u = u + strength * outgoing(0, self.k * distance)
+            slope = slope - strength * self.k * outgoing(1, self.k * distance) * along / distance
         return u, slope
 
 
@@ -77,25 +78,32 @@ class Problem:
         return [layer for layer in self.layers if layer.index in (sheet, sheet + 1)]
 
 
-def posed(design: Design, source: Excitation) -> Problem:
+def covered_problem(design: Design, source: Excitation) -> Problem:
     """The problem for the elements. Refuses, by name, whatever they do not cover."""
     design, sources = as_design(design), as_sources(source)
     if not design.sheets:
         raise DesignError("the design has no sheet, so its field is the source's own and there is nothing to verify.")
     for index, sheet in enumerate(design.sheets):
+        if sheet.ring is not None:
+            raise DesignError(
+                f"sheets[{index}] is a PrintedRing, which the finite-element check does not cover: it takes ideal sheets."
+            )
         for kind, profile in sheet.profiles.items():
             if profile and kind != "electric":
                 raise DesignError(
                     f"sheets[{index}] has a {kind} profile, which the finite-element check does not cover: "
                     "it takes electric sheets and bare interfaces."
                 )
-    covered = [s for s in sources if isinstance(s, LineSource | PlaneWave)]
-    if len(covered) < len(sources):
-        raise DesignError(
-            "source is a CylindricalMode, which the finite-element check does not cover: give a LineSource, a "
-            "PlaneWave or a list of them. LineSource(0) radiates mode 0."
-        )
-    edges, layers, homes = (0.0, *design.radii, np.inf), [], [source_layer(design, s) for s in covered]
+    # The elements have their own closed form for each kind, so that they share none with the modal solver.
+    covered: dict[str, list[Any]] = {"line": [], "plane": []}
+    for term in sources:
+        if term.kind not in covered:
+            raise DesignError(
+                f"source is a {type(term).__name__}, which the finite-element check does not cover: give a LineSource, "
+                "a PlaneWave or a list of them. LineSource(0) radiates mode 0."
+            )
+        covered[term.kind].append(term)
+    edges, layers = (0.0, *design.radii, np.inf), []
     for index, medium in enumerate(design.media):
         if not isinstance(medium, Medium):
             continue
@@ -107,6 +115,6 @@ def posed(design: Design, source: Excitation) -> Problem:
         # −kη/4 for an electric current and −k/4η for a magnetic one, with k in radians per metre.
         p, impedance = (medium.mu, ETA0) if design.polarization == "TM" else (medium.eps, 1 / ETA0)
         per_ampere = -K0 / design.wavelength * p * impedance / 4
-        own = tuple(s for s, home in zip(covered, homes, strict=True) if home == index)
-        layers.append(Layer(index, edges[index], edges[index + 1], K0 * medium.index, p, own, per_ampere))
+        lines, waves = (tuple(s for s in terms if source_layer(design, s) == index) for terms in covered.values())
+        layers.append(Layer(index, edges[index], edges[index + 1], K0 * medium.index, p, lines, waves, per_ampere))
     return Problem(design, tuple(layers))
