@@ -9,12 +9,12 @@ from tests.devices import REFERENCE_CASES, reference_problem
 from workbench.verification.dissection import FIXED, solve_grid
 from workbench.verification.grid import grid_for
 from workbench.verification.probes import mode_powers
-from workbench.verification.problem import posed
+from workbench.verification.problem import covered_problem
 from workbench.verification.weak_form import solve_elements
 
 
 def solved(design, source, order=8):
-    problem = posed(design, source)
+    problem = covered_problem(design, source)
     grid = grid_for(problem)
     return problem, grid, solve_elements(problem, grid, order)
 

@@ -11,21 +11,23 @@ from workbench.engine.solution import Solution
 from workbench.engine.stack import Geometry
 from workbench.engine.system import Iteration, refuse_oversized, system_for
 from workbench.model import Design, DesignError
-from workbench.model.sources import Source, named_order
+from workbench.model.sources import Source
 from workbench.support.blas import single_threaded
 
 _SIDES = np.array([-0.5, 0.5])[:, None, None, None]
 
 
-def solve_truncated(design: Design, sources: Sequence[Source], M: int, tolerance: float) -> Solution:
+def solve_truncated(
+    design: Design, sources: Sequence[Source], M: int, tolerance: float, coupling: Coupling | None = None
+) -> Solution:
     """The solution with modes −M…M.
 
     Its `error` is one step of refinement: the sources and the sheet currents drive modes beyond M, and those
     drive a correction within M through the factors already at hand.
     """
-    if (order := named_order(sources)) > M:
-        raise DesignError(f"M is {M}, but the source is a mode of order {order}: give M of {order} or more.")
-    emitters, coupling, sheets = place(design, sources), Coupling(design), len(design.sheets)
+    if abs(m := max((source.order for source in sources), key=abs, default=0)) > M:
+        raise DesignError(f"M is {M}, but the source is mode {m}: give M of {abs(m)} or more.")
+    emitters, coupling, sheets = place(design, sources), coupling or Coupling(design, M=M), len(design.sheets)
     refuse_oversized(sheets, coupling, M)
     background = background_for(Geometry.of(design), emitters, M, coupling.spill(M))
     kept, active = background.kept, coupling.channels

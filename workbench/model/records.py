@@ -3,14 +3,14 @@
 import dataclasses
 import difflib
 import json
-from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Sequence
 from functools import lru_cache
 from typing import Any
 
 from workbench.model import checks
 from workbench.model.design import Design
 from workbench.model.errors import DesignError
+from workbench.model.errors import located as located
 from workbench.model.fast_ring import FastRing
 from workbench.model.limits import MAX_CELLS, MAX_SHEETS, MAX_SOURCES
 from workbench.model.medium import PEC, Conductor, Medium
@@ -86,15 +86,6 @@ def _profile_to_record(profile: AnyProfile | PrintedRing) -> dict[str, Any]:
 
 def _nested(ring: PrintedRing, key: str) -> dict[str, Any]:
     return {} if (part := getattr(ring, key)) is None else {key: _profile_to_record(part)}
-
-
-@contextmanager
-def located(path: str) -> Iterator[None]:
-    """Prefix any `DesignError` from the block with the key it concerns."""
-    try:
-        yield
-    except DesignError as error:
-        raise DesignError(f"{path}: {error}") from None
 
 
 def keyed(record: Any, path: str, allowed: Collection[str], required: Collection[str] = ()) -> dict[str, Any]:

@@ -86,7 +86,8 @@ def covered_problem(design: Design, source: Excitation) -> Problem:
     for index, sheet in enumerate(design.sheets):
         if sheet.ring is not None:
             raise DesignError(
-                f"sheets[{index}] is a PrintedRing, which the finite-element check does not cover: it takes ideal sheets."
+                f"sheets[{index}] is a PrintedRing, which the finite-element check does not cover: "
+                "it takes ideal sheets."
             )
         for kind, profile in sheet.profiles.items():
             if profile and kind != "electric":

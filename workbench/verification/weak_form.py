@@ -125,7 +125,7 @@ def _add_sources(layer: Layer, angular: Line, rings: list[_Ring]) -> np.ndarray:
     """Load a layer's first and last ring. Returns the angular coefficients of u_own on its two faces."""
     faces = np.zeros((2, angular.size), complex)
     for face, (ring, radius, sign) in enumerate([(rings[0], layer.inner, 1), (rings[-1], layer.outer, -1)]):
-        if not layer.sources or radius in (0, np.inf):
+        if not (layer.lines or layer.waves) or radius in (0, np.inf):
             continue
         u, slope = layer.own_field(radius, angular.points)
         ring.own[face] = angular.interpolant(u, layer.own_field(radius, angular.edges)[0])
