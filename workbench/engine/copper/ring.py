@@ -1,16 +1,13 @@
 """A printed ring's matrix from E_z to J_z over the azimuthal orders."""
 
 import math
-import threading
-from collections import OrderedDict
-from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from workbench.engine.copper import basis
 from workbench.engine.copper.banded import RingFactors
+from workbench.engine.copper.cache import SizedCache
 from workbench.engine.copper.chain import Cells, condense
 from workbench.engine.copper.kernel import fit_kernel, ring_reach
 from workbench.engine.copper.layers import Surroundings
@@ -21,6 +18,10 @@ from workbench.model.limits import MAX_M
 from workbench.model.printed import PrintedRing
 from workbench.model.units import C0
 from workbench.support.blas import single_threaded
+
+# Factors are large and wanted only while M is being raised; responses are small and wanted at every later solve.
+_FACTORS = SizedCache(96 * 2**20)
+_RESPONSES = SizedCache(128 * 2**20)
 
 
 def ring_admittance(
@@ -139,35 +140,3 @@ class _Factored:
         # A flat sheet's branch points and guided waves are not the ring's, so the lowest orders stay clear of them.
         flat = self.surroundings.reactances(np.maximum(np.abs(k), self.surroundings.static_beyond(1.5)))[0]
         return _Response(matrix, stand_in, np.where(np.abs(k) < self.kernel.exact_from, flat, stand_in), inexact)
-
-
-class _Cache:
-    """Keeps the values last used, up to a total of their `nbytes`."""
-
-    def __init__(self, limit: int) -> None:
-        self._limit, self._lock = limit, threading.Lock()
-        self._values: OrderedDict[Hashable, Any] = OrderedDict()
-
-    def get(self, key: Hashable) -> Any:
-        with self._lock:
-            if key in self._values:
-                self._values.move_to_end(key)
-            return self._values.get(key)
-
-    def put(self, key: Hashable, value: Any) -> Any:
-        with self._lock:
-            self._values[key] = value
-            self._values.move_to_end(key)
-            total = sum(kept.nbytes for kept in self._values.values())
-            while total > self._limit:
-                total -= self._values.popitem(last=False)[1].nbytes
-        return value
-
-    def clear(self) -> None:
-        with self._lock:
-            self._values.clear()
-
-
-# Factors are large and wanted only while M is being raised; responses are small and wanted at every later solve.
-_FACTORS = _Cache(96 * 2**20)
-_RESPONSES = _Cache(128 * 2**20)

@@ -152,7 +152,7 @@ def _omissions(design: Design, sheet: int, ring: PrintedRing, surroundings: Surr
     decays = [axial_decay(period, wave_index(m)) if isinstance(m, Medium) else 0.0 for m in design.media[1:-1]]
     depths = np.concatenate([[0.0], np.cumsum(np.diff(design.radii) * decays)])
     for index, other in enumerate(design.sheets):
-        if index != sheet and any(other.profiles.values()):
+        if index != sheet and any(other.parts.values()):
             # Other patches make harmonics of their own. Any other sheet can only send this ring's back.
             patches = isinstance(other.electric, PrintedRing) and _has_patches(other.electric)
             shares[index] = math.exp(-(1 if patches else 2) * abs(depths[index] - depths[sheet])) / 2
