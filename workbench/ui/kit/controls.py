@@ -115,12 +115,12 @@ class Slider(Control):
         self._write(checks.real_number(self.label, parse_number(self.label, text)) / self._unit().scale)
 
     def _show(self) -> None:
-        (scale, symbol), slider = self._unit(), self.slider
-        value = self._read() * scale
+        unit, slider = self._unit(), self.slider
+        value = self._read() * unit.scale
         self.entry.value = format_number(value)
-        slider.description = f"{self.label} ({symbol})" if symbol else self.label
+        slider.description = unit.after(self.label)
         if not self.state.dragging:
-            slider.place(value, *self._range(value, *(end * scale for end in self._span())))
+            slider.place(value, *self._range(value, *(end * unit.scale for end in self._span())))
         elif self.state.dragged is not slider:
             slider.place(value, slider.min, slider.max, slider.step)
 
@@ -139,7 +139,10 @@ class Slider(Control):
 
 
 class Entry(Control):
-    """A typed value: a real or complex number, or with `text` anything. Left empty, an `optional` one is None."""
+    """A typed value: a real or complex number, `several` real ones as a tuple, or with `text` anything.
+
+    With `empty`, the box may be left empty for None, and then shows in grey the number or words that `empty` gives.
+    """
 
     def __init__(
         self,
@@ -150,26 +153,41 @@ class Entry(Control):
         write: Write,
         *,
         text: bool = False,
-        optional: bool = False,
+        several: bool = False,
+        empty: Read | None = None,
+        unit: Callable[[], Unit] = lambda: PLAIN,
     ) -> None:
-        self.label, self._read, self._text = label, read, text
-        self.entry = make(w.Text, description=label, continuous_update=False, placeholder="default" * optional)
+        self.label, self._read, self._unit, self._empty = label, read, unit, empty
+        self._text, self._several = text, several
+        self.entry = make(w.Text, description=label, continuous_update=False)
         super().__init__(state, help, [self.entry], "wb-field")
+        self.listen(self.entry, lambda typed: write(self._parsed(typed)))
 
-        def typed(value: str) -> None:
-            if text or (optional and not value.strip()):
-                write(value if text else None)
-            else:
-                percent = value.strip().endswith("%") and "%" not in label
-                number = parse_number(label, value.strip().removesuffix("%")) / (100 if percent else 1)
-                write(number if number.imag else number.real)
+    def _parsed(self, typed: str) -> Any:
+        unit = self._unit()
+        if self._text:
+            return typed
+        if self._several:
+            return tuple(number / unit.scale for number in parse_numbers(self.label, typed))
+        if self._empty and not typed.strip():
+            return None
+        percent = typed.strip().endswith("%") and "%" not in unit.after(self.label)
+        number = parse_number(self.label, typed.strip().removesuffix("%")) / (100 if percent else unit.scale)
+        return number if number.imag else number.real
 
-        self.listen(self.entry, typed)
+    def _formatted(self, value: Any) -> str:
+        if value is None or isinstance(value, str):
+            return value or ""
+        if isinstance(value, tuple):
+            return " ".join(map(self._formatted, value))
+        value *= self._unit().scale
+        nearly_whole = isinstance(value, float) and abs(value - round(value)) < 1e-5  # such as an aim of 0.9999999
+        return format_number(value, 10 if nearly_whole else 6)
 
     def _show(self) -> None:
-        value = self._read()
-        nearly_whole = isinstance(value, float) and abs(value - round(value)) < 1e-5  # such as an aim of 0.9999999
-        self.entry.value = value if self._text else format_number(value, 10 if nearly_whole else 6)
+        self.entry.description = self._unit().after(self.label)
+        self.entry.placeholder = self._formatted(self._empty and self._empty())
+        self.entry.value = self._formatted(self._read())
 
 
 class Choice(Control):

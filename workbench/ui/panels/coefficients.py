@@ -5,7 +5,7 @@ from functools import lru_cache, partial
 
 import ipywidgets as w
 
-from workbench.model import DesignError, Profile, SteppedProfile
+from workbench.model import DesignError, Profile
 from workbench.synthesis.influence import derivative_lengths
 from workbench.synthesis.variables import coefficient_names
 from workbench.ui.kit.controls import Choice, Slider, Switch, bound
@@ -58,16 +58,13 @@ class CoefficientPanel(Panel):
         with self.state.hold_trait_notifications():
             self.state.kind, self.state.lossy = component
 
-    def _stored(self) -> Profile | SteppedProfile | None:
-        sheets = self.state.tuning.design.sheets
-        return getattr(sheets[self.state.sheet], self.state.kind) if sheets else None
-
     def _profile(self) -> Profile:
-        return profile if isinstance(profile := self._stored(), Profile) else Profile()
+        tuning, chosen = self.state.tuning, (self.state.sheet, self.state.kind)
+        return tuning.profile(*chosen) if tuning.is_tunable(*chosen) else Profile()
 
     def refresh(self) -> None:
         state, profile = self.state, self._profile()
-        tunable = bool(state.tuning.design.sheets) and not isinstance(self._stored(), SteppedProfile)
+        tunable = state.tuning.is_tunable(state.sheet, state.kind)
         names = coefficient_names(min(profile.K, _MOST_ROWS_K)) if tunable else []
         for name in names:
             if name not in self._rows:
@@ -123,7 +120,8 @@ class CoefficientPanel(Panel):
         coefficients = profile.coefficients
         part = coefficients.real if component_axis(state.kind, state.lossy) == 1 else coefficients.imag
         part[coefficient_names(profile.K).index(name)] = value
-        state.commit(state.tuning.with_sheet(state.sheet, **{state.kind: Profile.from_coefficients(coefficients)}))
+        moved = state.tuning.with_profile(state.sheet, state.kind, Profile.from_coefficients(coefficients))
+        state.tune(moved, [(state.sheet, state.kind, name)])
 
     def _lock(self, name: str, locked: bool) -> None:
         state = self.state
@@ -140,7 +138,7 @@ class CoefficientPanel(Panel):
 
     def _shares(self) -> dict[str, float]:
         state, project = self.state, self.state.tuning.project
-        if state.lossy or not isinstance(self._stored(), Profile):
+        if state.lossy or not project.design.sheets or state.kind not in project.design.sheets[state.sheet].profiles:
             return {}
         if not state.solution_for(project.design, state.tuning.source).converged:
             return {}

@@ -117,7 +117,7 @@ class SynthesisPanel(Panel):
         # A bare face between two media is a substrate's or a rod's, not a sheet waiting for a profile.
         faces = [i for i, s in enumerate(design.sheets) if not s.profiles and design.media[i] != design.media[i + 1]]
         locked: list[Any] = faces if len(faces) < len(design.sheets) else []
-        locked += [(index, *lock) for index in range(len(design.sheets)) for lock in tuning.locks_in_force(index)]
+        locked += tuning.locks
         return options | {"robust": options["robust"] / 100 or None, "locked": locked, "workers": allowance.workers}
 
     def _start(self) -> None:

@@ -6,7 +6,8 @@ from functools import partial
 
 import ipywidgets as w
 
-from workbench.model import checks
+from workbench.model import DesignError, checks
+from workbench.model.sheet import KINDS
 from workbench.ui.kit.controls import Action, Choice, Slider, Switch, bound
 from workbench.ui.kit.panel import Panel
 from workbench.ui.kit.parts import column, row, show
@@ -27,27 +28,34 @@ class SheetPanel(Panel):
             "Sheet",
             "The sheet to tune, counted from the core. One in brackets is a bare interface.",
             *bound(state, "sheet"),
-            lambda: [(f"{i + 1}" if s.profiles else f"({i + 1})", i) for i, s in enumerate(state.tuning.design.sheets)],
+            self._options,
             strip=True,
         )
         self.add = Action(state, "+", "Add a transparent sheet outside this one.", self._add)
         self.remove = Action(
             state,
             "−",
-            "Remove this sheet.",
+            "Remove this sheet, with its board if it has one.",
             lambda: state.commit(state.tuning.with_sheet_removed(state.sheet)),
-            lambda: len(state.tuning.notes) > 1,
+            lambda: len(state.tuning.sheet_indices) > 1,
         )
         self.rotation = Slider(
             state,
             "rotate",
             "Turn this sheet about the axis, counter-clockwise.",
             lambda: state.tuning.notes[state.sheet].angle if state.tuning.notes else 0.0,
-            lambda angle: state.commit(state.tuning.turned_to(state.sheet, angle)),
+            lambda angle: state.tune(
+                state.tuning.turned_to(state.sheet, angle), [(state.sheet, kind) for kind in KINDS]
+            ),
             lambda: (-math.pi, math.pi),
             lambda: DEGREES,
         )
         return [row(self.picker, self.add, self.remove, classes="wb-picker"), self.rotation]
+
+    def _options(self) -> list[tuple[str, int]]:
+        tuning = self.state.tuning
+        numbered = enumerate(tuning.sheet_indices, 1)
+        return [(f"{number}" if tuning.design.sheets[i].parts else f"({number})", i) for number, i in numbered]
 
     def _add(self) -> None:
         state = self.state
@@ -64,21 +72,23 @@ class SheetPanel(Panel):
 class RadiusPanel(Panel):
     """One slider for each radius, in `sliders`."""
 
+    watches = (*Panel.watches, "holding")
+
     def build(self) -> Sequence[w.Widget]:
         self.sliders: list[Slider] = []
         self.bank = column()
         return [self.bank]
 
     def refresh(self) -> None:
-        state, count = self.state, len(self.state.tuning.notes)
+        state, count = self.state, len(self.state.tuning.sheet_indices)
         for index in range(len(self.sliders), count):
             slider = Slider(
                 state,
                 f"radius {index + 1}",
-                f"The radius of sheet {index + 1}. It must stay between its neighbours.",
+                f"The radius of sheet {index + 1}. It must stay between its neighbours, and its board moves with it.",
                 partial(self._radius, index),
                 partial(self._set_radius, index),
-                lambda: (state.extent / 100, state.extent),
+                partial(self._span, index),
                 lambda: state.length,
             )
             self.sliders.append(slider)
@@ -87,12 +97,25 @@ class RadiusPanel(Panel):
             show(slider, index < count)
         super().refresh()
 
+    def _radii(self) -> list[float]:
+        tuning = self.state.tuning
+        return [tuning.design.radii[index] for index in tuning.sheet_indices]
+
     def _radius(self, index: int) -> float:
-        radii = self.state.tuning.design.radii
-        return radii[index] if index < len(radii) else 0.0
+        return sum(self._radii()[index : index + 1])
+
+    def _span(self, index: int) -> tuple[float, float]:
+        """The whole map; or while the goals are held, the room between the neighbours, for a gentler drag."""
+        edges = [self.state.extent / 100, *self._radii(), self.state.extent]
+        return (
+            (edges[index], edges[index + 2]) if self.state.holding and index < len(edges) - 2 else (edges[0], edges[-1])
+        )
 
     def _set_radius(self, index: int, radius: float) -> None:
-        self.state.commit(self.state.tuning.with_sheet(index, radius=radius))
+        tuning = self.state.tuning
+        if index >= len(tuning.sheet_indices):  # a late message from a slider that has since been hidden
+            raise DesignError(f"there is no sheet {index + 1}: add one with +.")
+        self.state.tune(tuning.with_radius(tuning.sheet_indices[index], radius))
 
 
 class TruncationPanel(Panel):

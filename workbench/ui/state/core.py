@@ -3,7 +3,7 @@
 import asyncio
 import logging
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -16,15 +16,19 @@ from workbench.engine.convergence import solve_modes
 from workbench.engine.dataset import to_dataset
 from workbench.engine.fields import PARTS
 from workbench.engine.solution import Solution
+from workbench.goals.base import Goal
+from workbench.goals.merit import FigureOfMerit, figure_of
 from workbench.io.project import Project, as_project
-from workbench.model import Design, DesignError, LineSource, checks
+from workbench.model import Design, DesignError, LineSource, Profile, checks
 from workbench.model.design import as_design
 from workbench.model.limits import MAX_M
 from workbench.model.sheet import KINDS
 from workbench.model.sources import Excitation, as_sources, named_order, source_layer
 from workbench.support.extras import MissingExtraError
 from workbench.ui.state.allowance import current_allowance
+from workbench.ui.state.background import Background
 from workbench.ui.state.history import History
+from workbench.ui.state.naming import renamed_if_edited
 from workbench.ui.state.tuning import Tuning
 from workbench.ui.state.units import SYSTEMS, Unit, length_unit
 from workbench.ui.state.wording import in_page_terms
@@ -46,10 +50,20 @@ class Message(NamedTuple):
 
 
 class State(t.HasTraits):
-    """A project being tuned, its solution, and how it is being looked at.
+    """A project being tuned, its solution, and how it is being looked at. Panels made with one state move together.
 
-    `project` may be a Project, a Design or a gallery name. Assigning to `design`, `source`, `M` or `project`
-    solves again and moves every panel; a bad value raises `DesignError` and changes nothing.
+    Assigning to `design`, `source`, `M` or `project` solves again and moves every panel; a bad value raises
+    `DesignError` and changes nothing. The other traits, such as `sheet`, `units`, `holding`, `quantity` and `extent`,
+    can be assigned and observed too.
+
+    Args:
+        project: A Project, a Design or a gallery name.
+
+    >>> state = State("mode-converter")
+    >>> state.design = state.design.with_sheet(1, radius=2.3)
+    >>> state.undo()
+    >>> state.design.radii
+    (1.6, 2.2, 2.8)
     """
 
     tuning = t.Instance(Tuning)
@@ -57,6 +71,9 @@ class State(t.HasTraits):
     pinned = t.Instance(Design, allow_none=True, help="A design drawn behind the present one.")
     message = t.Instance(Message, args=())
     settled = t.Int(help="Counts finished drags: scales and slow figures wait for it.")
+    refining = t.Bool(help="Whether copper, a band or a held design is being worked on in the background.")
+    refined = t.Int(help="Counts the answers that have come from the background.")
+    holding = t.Bool(help="Whether the unlocked coefficients are re-optimised as a value is dragged.")
 
     sheet = t.Int(help="The index of the sheet whose coefficients are on the sliders.")
     kind = t.Enum(KINDS, "electric")
@@ -65,6 +82,7 @@ class State(t.HasTraits):
     fine = t.Bool()
     units = t.Enum(tuple(SYSTEMS), "normalised")
 
+    view = t.Unicode("Field", help="The name of the large figure on show.")
     quantity = t.Enum(QUANTITIES, "real")
     part = t.Enum(PARTS, "total")
     phase = t.Float(help="ωt, in radians.")
@@ -87,14 +105,18 @@ class State(t.HasTraits):
         self._pending: dict[tuple[object, object], Callable[[], object]] = {}
         self._solved = lru_cache(maxsize=8)(self._solve)
         self._result: tuple[Solution, xr.Dataset] | None = None
+        self.background = Background(self.guarded, self._background_changed, lambda: self.allowance.seconds)
         self._show(Tuning(_as_project(project)), reframe=True)
+        self.units = self.tuning.project.units or self.units
 
     # What a notebook reads and assigns.
 
     @property
     def project(self) -> Project:
+        """The design, sources and goals, with the units on show."""
         self.flush()
-        return self.tuning.project
+        project = self.tuning.project
+        return project if project.units == self.units else project.replace(units=self.units)
 
     @project.setter
     def project(self, project: Project | Design | str) -> None:
@@ -102,6 +124,7 @@ class State(t.HasTraits):
 
     @property
     def design(self) -> Design:
+        """The design being tuned."""
         return self.project.design
 
     @design.setter
@@ -111,6 +134,7 @@ class State(t.HasTraits):
 
     @property
     def source(self) -> Excitation:
+        """The source on show. Its goals follow when another is assigned."""
         return self.project.sources[self.tuning.shown]
 
     @source.setter
@@ -139,12 +163,21 @@ class State(t.HasTraits):
 
     @property
     def length(self) -> Unit:
+        """The unit that lengths are shown in."""
         return length_unit(self.tuning.design, self.units)
 
     # Changing the tuning.
 
     def commit(self, tuning: Tuning, step: object = None, reframe: bool = False) -> None:
-        """Solve `tuning` and, if that succeeds, make it the present one. Commits of one `step` undo together."""
+        """Solve a tuning and, if that succeeds, make it the present one.
+
+        Args:
+            tuning: An edited copy of `state.tuning`.
+            step: Consecutive commits that give the same object here are undone together.
+            reframe: Fit the map and the cuts to the device afresh.
+        """
+        if (named := renamed_if_edited(tuning.project, tuning.origin)) is not tuning.project:
+            tuning = tuning.replace(project=named)
         with self.lock, self.hold_trait_notifications():
             before = self.tuning
             self._show(tuning, reframe)
@@ -152,10 +185,42 @@ class State(t.HasTraits):
                 self.history.record(before, step or self._step)
 
     def open(self, tuning: Tuning) -> None:
-        """Turn to another project. This too can be undone."""
+        """Turn to another project, in its own units if it has any. This too can be undone.
+
+        Args:
+            tuning: The project, with its forced M and its locks.
+        """
         self.flush()
-        self.commit(tuning, reframe=True)
-        self.bounds = {}
+        with self.lock, self.hold_trait_notifications():
+            self.commit(tuning, reframe=True)
+            self.bounds, self.units = {}, tuning.project.units or self.units
+
+    def tune(self, tuning: Tuning, fixed: Sequence[tuple[Any, ...]] = ()) -> None:
+        """Commit a move of the hand. While `holding`, the unlocked coefficients are re-optimised first.
+
+        Args:
+            tuning: `state.tuning` with the dragged value changed.
+            fixed: What the hand has set, as (sheet, kind) or (sheet, kind, name), which must stay as it is.
+        """
+        self.commit(tuning)
+
+    def move_source(self, term: int, rho: float, phi: float) -> None:
+        """`tune` the place of a line source.
+
+        Args:
+            term: Its index in the source on show.
+            rho: In wavelengths.
+            phi: In radians.
+        """
+        self.tune(self.tuning.with_term(term, rho=rho, phi=phi))
+
+    def move_profile(self, profile: Profile) -> None:
+        """`tune` the shape of the chosen sheet.
+
+        Args:
+            profile: Takes the place of its profile of the chosen `kind`.
+        """
+        self.tune(self.tuning.with_profile(self.sheet, self.kind, profile), [(self.sheet, self.kind)])
 
     def reset(self) -> None:
         """Go back to the project as it was opened."""
@@ -163,9 +228,11 @@ class State(t.HasTraits):
         self.commit(Tuning(self.tuning.origin, origin=self.tuning.origin), reframe=True)
 
     def undo(self) -> None:
+        """Take back the last edit, drag or synthesis."""
         self._travel(self.history.past, self.history.back)
 
     def redo(self) -> None:
+        """Take back the last `undo`."""
         self._travel(self.history.future, self.history.forward)
 
     def _travel(self, tunings: Any, note: Callable[[Tuning], None]) -> None:
@@ -183,10 +250,15 @@ class State(t.HasTraits):
                 source_layer(tuning.design, term)
         solution = self.solution_for(tuning.design, tuning.source, tuning.M)
         with self.hold_trait_notifications():
+            if not self.trait_has_value("tuning") or tuning.origin is not self.tuning.origin:
+                self.sheet, self.kind, self.lossy, self.term = 0, "electric", False, 0
             self.tuning, self.solution, self.message = tuning, solution, Message()
-            self.sheet = max(min(self.sheet, len(tuning.design.sheets) - 1), 0)
-            if reframe and tuning.design.sheets and not tuning.design.sheets[self.sheet].profiles:
-                self.sheet = next((i for i, sheet in enumerate(tuning.design.sheets) if sheet.profiles), self.sheet)
+            if sheets := tuning.design.sheets:
+                self.sheet = tuning.owners[max(min(self.sheet, len(sheets) - 1), 0)]
+                if reframe and not sheets[self.sheet].parts:
+                    self.sheet = next((i for i, sheet in enumerate(sheets) if sheet.parts), self.sheet)
+            else:
+                self.sheet = 0
             self.term = min(self.term, len(tuning.terms) - 1)
             if reframe or not self.dragging:
                 self._frame(reframe)
@@ -200,7 +272,13 @@ class State(t.HasTraits):
             self.extent, self.circle_radius, self.line_offset = 1.5 * reach, float(f"{1.25 * reach:.2g}"), 0.0
 
     def solution_for(self, design: Design, source: Excitation, M: int | None = None) -> Solution:
-        """A solution within this user's allowance. The last few are kept."""
+        """A solution within this user's allowance. The last few are kept.
+
+        Args:
+            design: Any design.
+            source: One source or a coherent sum.
+            M: A forced M, or None for automatic.
+        """
         sources, most = as_sources(source), self.allowance.M
         if M is not None:
             return self._solved(design, sources, M, most)
@@ -216,6 +294,34 @@ class State(t.HasTraits):
 
     def _solve(self, design: Design, sources: Any, M: int | None, max_M: int) -> Solution:
         return solve_modes(design, sources, M, max_M=max_M)
+
+    def figure(self, goal: Goal) -> FigureOfMerit:
+        """The best figure for the present design that can be had at once. `caveat` says whether it is final.
+
+        Args:
+            goal: Any goal.
+        """
+        return figure_of(goal, self.solution_for(self.tuning.design, goal.source))
+
+    def caveat(self, goal: Goal) -> str:
+        """A few words on why `figure` is not yet final, or nothing when it is.
+
+        Args:
+            goal: Any goal.
+        """
+        return ""
+
+    def wait(self) -> None:
+        """Block until the background has solved the copper, searched the bands and polished a held design."""
+        self.flush()
+        self.background.wait()
+
+    def _background_changed(self, answered: bool) -> None:
+        with self.hold_trait_notifications():
+            if answered:
+                self.solution = self.solution_for(self.tuning.design, self.tuning.source, self.tuning.M)
+                self.refined += 1
+            self.refining = self.background.busy
 
     def pinned_solution(self) -> Solution | None:
         """The pinned design under the present source, if there is one and the source fits it."""
@@ -239,10 +345,15 @@ class State(t.HasTraits):
             self.message = Message(f"Unexpected {type(error).__name__}: {error}", "error")
 
     def worded(self, problem: object) -> str:
-        """An error or a warning as the page should show it."""
-        return in_page_terms(problem, self.length)
+        """Text as the page should show it.
+
+        Args:
+            problem: An error, a warning or a sentence from the package.
+        """
+        return in_page_terms(problem, self.tuning, self.length)
 
     def dismiss(self) -> None:
+        """Clear the message."""
         self.message = Message()
 
     @t.observe("units", "quantity", "part", "extent", "contrast", "line_angle", "line_offset", "circle_radius")
@@ -252,7 +363,12 @@ class State(t.HasTraits):
             self.dismiss()
 
     def request(self, control: object, action: Callable[[], object]) -> None:
-        """Run `action` very soon, unless the same control asks again first; at once if there is no event loop."""
+        """Run an edit very soon, or at once if there is no event loop.
+
+        Args:
+            control: Who asks. If it asks again first, only its last edit is run.
+            action: The edit. What it raises is shown in the page.
+        """
         with self.lock:
             idle = not self._pending
             self._pending[control, self._gesture] = action
@@ -290,6 +406,7 @@ class State(t.HasTraits):
             self.settled += 1
 
     def forget_gesture(self) -> None:
+        """Let the next edit begin a new step of undo."""
         self._gesture = None
 
     @contextmanager

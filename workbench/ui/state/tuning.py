@@ -1,10 +1,13 @@
 """Everything that undo restores, as one immutable value, and the edits that controls make to it."""
 
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Any
 
+from workbench.goals.base import Goal
 from workbench.io.project import Project
 from workbench.model import Design, DesignError, LineSource, Profile, Sheet, checks
+from workbench.model.boards import board_owners
 from workbench.model.limits import MAX_K
 from workbench.model.sources import Excitation, Source, as_excitation, as_sources, plain_source
 
@@ -64,6 +67,32 @@ class Tuning:
     def terms(self) -> tuple[Source, ...]:
         return as_sources(self.source)
 
+    @cached_property
+    def owners(self) -> list[int]:
+        """For each of the design's sheets, itself, or the sheet whose board it is the face of."""
+        return board_owners(self.design)
+
+    @cached_property
+    def sheet_indices(self) -> list[int]:
+        """The sheets that a user sees: a board is part of its sheet, so its bare face is left out."""
+        return [index for index, owner in enumerate(self.owners) if index == owner]
+
+    def number(self, index: int) -> int:
+        """What the page calls the design's sheet `index`, counting from 1."""
+        return self.sheet_indices.index(self.owners[index]) + 1
+
+    def is_board(self, layer: int) -> bool:
+        return 0 < layer < len(self.owners) and self.owners[layer - 1] == self.owners[layer]
+
+    @property
+    def layer_names(self) -> list[str]:
+        """Such as "the core", "board 1", "gap 1–2" and "the outside"."""
+        between = [
+            f"board {self.number(i)}" if self.is_board(i) else f"gap {self.number(i - 1)}–{self.number(i)}"
+            for i in range(1, len(self.owners))
+        ]
+        return ["the core", *between, "the outside"][-len(self.owners) - 1 :]
+
     def replace(self, **changes: Any) -> "Tuning":
         return replace(self, **changes)
 
@@ -77,10 +106,15 @@ class Tuning:
         return self.with_project(design=self.design.with_sheet(index, **changes))
 
     def adopting(self, design: Design) -> "Tuning":
-        """With another design. Locks stay if the sheets still match in number; shelved coefficients do not."""
-        same = len(design.sheets) == len(self.notes)
-        notes = tuple(Notes(locks=note.locks) for note in self.notes) if same else ()
-        return self.replace(project=self.project.replace(design=design), notes=notes)
+        """With another design. Locks stay if the sheets, boards apart, match in number; shelved coefficients do not."""
+        adopted = self.replace(project=self.project.replace(design=design), notes=())
+        if len(adopted.sheet_indices) != len(self.sheet_indices):
+            return adopted
+        before = dict(zip(adopted.sheet_indices, self.sheet_indices, strict=True))
+        notes = (
+            Notes(locks=self.notes[before[i]].locks) if i in before else Notes() for i in range(len(design.sheets))
+        )
+        return adopted.replace(notes=tuple(notes))
 
     def with_notes(self, index: int, **changes: Any) -> "Tuning":
         return self.replace(notes=_set(self.notes, index, replace(self.notes[index], **changes)))
@@ -88,19 +122,54 @@ class Tuning:
     def with_medium(self, layer: int, medium: Any) -> "Tuning":
         return self.with_design(media=_set(tuple(self.design.media), layer, medium))
 
+    def is_tunable(self, index: int, kind: str) -> bool:
+        """Whether a sheet has, or can be given, Fourier coefficients of one kind."""
+        if not self.design.sheets:
+            return False
+        sheet = self.design.sheets[index]
+        if sheet.ring is not None:
+            return kind == "electric" and sheet.ring.profile is not None
+        return isinstance(getattr(sheet, kind), Profile | None)
+
     def profile(self, index: int, kind: str) -> Profile:
-        """The Fourier profile of one kind on one sheet; zero if it has none."""
+        """The Fourier profile of one kind on one sheet; zero if it has none. For copper, the one it was cut to."""
         if not self.design.sheets:
             raise DesignError("there is no sheet to tune: add one with +.")
-        profile = getattr(self.design.sheets[index], kind)
-        if not isinstance(profile, Profile | None):
-            raise DesignError(f"sheet {index + 1} is cut into cells, which have no Fourier coefficients to tune.")
+        if not self.is_tunable(index, kind):
+            raise DesignError(f"sheets[{index}] is cut into cells, which have no {kind} Fourier coefficients to tune.")
+        sheet = self.design.sheets[index]
+        profile = getattr(sheet, kind) if sheet.ring is None else sheet.ring.profile
         return Profile() if profile is None else profile
 
-    def locks_in_force(self, index: int) -> list[tuple[str, str]]:
-        """The locks on coefficients that a sheet has now; those above a lowered K wait for it to be raised."""
-        locks = sorted(self.notes[index].locks)
-        return [(kind, name) for kind, name in locks if int(name[1:]) <= self.profile(index, kind).K]
+    def with_profile(self, index: int, kind: str, profile: Profile) -> "Tuning":
+        return self.with_sheet(index, **{kind: profile})
+
+    def with_radius(self, index: int, radius: float) -> "Tuning":
+        """With one sheet moved, and its board with it."""
+        shift = radius - self.design.radii[index]
+        sheets = [
+            sheet.replace(radius=radius if i == index else sheet.radius + shift) if self.owners[i] == index else sheet
+            for i, sheet in enumerate(self.design.sheets)
+        ]
+        return self.with_design(sheets=sheets)
+
+    def with_thickness(self, layer: int, thickness: float) -> "Tuning":
+        """With the bare face of the board in `layer` moved."""
+        owner = self.owners[layer]
+        face, side = (layer - 1, -1) if owner == layer else (layer, 1)
+        return self.with_sheet(
+            face, radius=self.design.radii[owner] + side * checks.positive_number("thickness", thickness)
+        )
+
+    @property
+    def locks(self) -> list[tuple[int, str, str]]:
+        """The (sheet, kind, name) of each locked coefficient. A lock above a lowered K waits for it to be raised."""
+        return [
+            (index, kind, name)
+            for index, notes in enumerate(self.notes)
+            for kind, name in sorted(notes.locks)
+            if self.is_tunable(index, kind) and int(name[1:]) <= self.profile(index, kind).K
+        ]
 
     def with_order(self, index: int, kind: str, K: int) -> "Tuning":
         """With one profile's K changed. Coefficients cut off now come back when K is raised again."""
@@ -108,22 +177,22 @@ class Tuning:
         present, shelf = self.profile(index, kind), self.notes[index].shelf
         stored = getattr(shelf, kind) or Profile()
         whole = Profile(present.p0, (*present.q, *stored.q[present.K :]), (*present.r, *stored.r[present.K :]))
-        return self.with_sheet(index, **{kind: whole.with_order(K)}).with_notes(
+        return self.with_profile(index, kind, whole.with_order(K)).with_notes(
             index, shelf=shelf.replace(**{kind: whole})
         )
 
     def turned_to(self, index: int, angle: float) -> "Tuning":
         notes = self.notes[index]
         turn = angle - notes.angle
-        turned = self.with_sheet(index, **self.design.sheets[index].rotated(turn).profiles)
+        turned = self.with_sheet(index, **self.design.sheets[index].rotated(turn).parts)
         return turned.with_notes(index, shelf=notes.shelf.rotated(turn), angle=angle)
 
     def room_beyond(self, sheet: int) -> int:
-        """The layer outside `sheet`. Beside a transparent sheet, as after an earlier addition, the first with room."""
+        """The gap outside `sheet`. Beside a transparent sheet, as after an earlier addition, the first with room."""
         radii = self.design.radii
-        if radii and any(self.design.sheets[sheet].profiles.values()):
-            return sheet + 1
-        return next((i for i in range(sheet + 1, len(radii)) if radii[i] - radii[i - 1] >= _LEAST_ROOM), len(radii))
+        least = 0 if radii and any(self.design.sheets[sheet].parts.values()) else _LEAST_ROOM
+        gaps = (i for i in range(sheet + 1, len(radii)) if not self.is_board(i) and radii[i] - radii[i - 1] >= least)
+        return next(gaps, len(radii))
 
     def with_sheet_added(self, index: int) -> "Tuning":
         """With a transparent sheet in layer `index`, so that the field is unchanged."""
@@ -132,19 +201,22 @@ class Tuning:
         lines = [s.rho for source in self.project.sources for s in as_sources(source) if isinstance(s, LineSource)]
         while any(abs(rho - radius) < 1e-3 * radius for rho in lines) and radius > 1.01 * edges[index]:
             radius = (2 * radius + edges[index]) / 3
-        K = max((s.electric.K for s in design.sheets if isinstance(s.electric, Profile)), default=2)
+        tuned = [
+            i for i, sheet in enumerate(design.sheets) if sheet.electric is not None and self.is_tunable(i, "electric")
+        ]
+        K = max((self.profile(i, "electric").K for i in tuned), default=2)
         sheets = _insert(tuple(design.sheets), index, Sheet(radius, Profile().with_order(K)))
         grown = self.with_design(sheets=sheets, media=_insert(tuple(design.media), index, design.media[index]))
         return grown.replace(notes=_insert(self.notes, index, Notes()))
 
     def with_sheet_removed(self, index: int) -> "Tuning":
-        """Without one sheet. The medium outside it spreads inward, except into the core."""
-        design = self.design
-        if len(design.sheets) == 1:
+        """Without one sheet and its board. The medium outside it spreads inward, except into the core."""
+        if len(self.sheet_indices) == 1:
             raise DesignError("this is the only sheet: set its coefficients to zero instead.")
-        media = _remove(tuple(design.media), max(index, 1))
-        smaller = self.with_design(sheets=_remove(tuple(design.sheets), index), media=media)
-        return smaller.replace(notes=_remove(self.notes, index))
+        first, count = self.owners.index(index), self.owners.count(index)
+        media = _remove(tuple(self.design.media), max(first, 1), count)
+        smaller = self.with_design(sheets=_remove(tuple(self.design.sheets), first, count), media=media)
+        return smaller.replace(notes=_remove(self.notes, first, count))
 
     def with_source(self, source: Any) -> "Tuning":
         """With the source on show replaced. Its goals follow it."""
@@ -158,6 +230,11 @@ class Tuning:
         if unknown := changes.keys() - {known.name for known in fields(term)}:
             raise DesignError(f"a {type(term).__name__} has no {', '.join(unknown)}.")
         return self.with_source(_set(self.terms, index, replace(term, **changes)))
+
+    def with_goal(self, index: int, *replacement: Goal) -> "Tuning":
+        """With one goal replaced, or given no `replacement`, removed."""
+        goals = self.project.goals
+        return self.with_project(goals=[*goals[:index], *replacement, *goals[index + 1 :]])
 
     def with_source_added(self, source: Source) -> "Tuning":
         return self.with_project(sources=(*self.project.sources, source)).replace(shown=len(self.project.sources))
@@ -182,5 +259,5 @@ def _insert(values: tuple[Any, ...], index: int, value: Any) -> tuple[Any, ...]:
     return (*values[:index], value, *values[index:])
 
 
-def _remove(values: tuple[Any, ...], index: int) -> tuple[Any, ...]:
-    return (*values[:index], *values[index + 1 :])
+def _remove(values: tuple[Any, ...], index: int, count: int = 1) -> tuple[Any, ...]:
+    return (*values[:index], *values[index + count :])

@@ -14,13 +14,20 @@ class Unit(NamedTuple):
     scale: float
     symbol: str
 
+    def after(self, label: str) -> str:
+        """Such as "Pitch (mm)"."""
+        return f"{label} ({self.symbol})" if self.symbol else label
+
 
 DEGREES = Unit(57.29577951308232, "°")
+GIGAHERTZ = Unit(1e-9, "GHz")
+PERCENT = Unit(100.0, "%")
 PLAIN = Unit(1.0, "")
+WAVELENGTHS = Unit(1.0, "λ")
 
 
 def length_unit(design: Design, system: str) -> Unit:
-    return Unit(1e3 * design.wavelength, "mm") if system == "SI" else Unit(1.0, "λ")
+    return Unit(1e3 * design.wavelength, "mm") if system == "SI" else WAVELENGTHS
 
 
 def sheet_unit(kind: str, system: str) -> Unit:
