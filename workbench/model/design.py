@@ -1,6 +1,7 @@
 """Concentric sheets and the media between them."""
 
 import dataclasses
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +10,8 @@ from typing import Any
 
 from workbench.model import checks
 from workbench.model.errors import DesignError
-from workbench.model.limits import MAX_SHEETS
+from workbench.model.feeds import CoaxFeed, check_feeds_fit, check_one_plate_mode
+from workbench.model.limits import MAX_FEEDS, MAX_SHEETS, MIN_FEED_MM
 from workbench.model.medium import PEC, Conductor, Medium
 from workbench.model.sheet import Sheet
 from workbench.model.units import C0
@@ -20,15 +22,29 @@ SHEET_MODELS = ("ideal", "fast model", "copper")
 
 @dataclass(frozen=True)
 class Design:
-    """N sheets, innermost first, and the N+1 media they bound, core first (air by default).
+    """Concentric sheets, the media that they bound, and the feeds in the core. It is immutable.
 
-    `media[0]` may be `PEC`. `frequency` is in Hz and sets the wavelength that all lengths are measured in.
+    Args:
+        sheets: The N sheets, innermost first. There may be none.
+        media: The N + 1 media, core first; by default air. The core may be `PEC`.
+        polarization: "TM" (E along the axis) or "TE" (H along it).
+        frequency: In Hz. It sets the wavelength that lengths are measured in.
+        feeds: Any number of `CoaxFeed`, all in the core. `Port(i)` drives feed i.
+        height_mm: The distance between the two plates, which feeds need.
+
+    Examples:
+        >>> import workbench as wb
+        >>> design = wb.Design([wb.Sheet(1.0, electric=0.5j), wb.Sheet(1.5)], frequency=10e9)
+        >>> design.with_sheet(1, radius=2.0).radii
+        (1.0, 2.0)
     """
 
     sheets: Sequence[Sheet] = ()
     media: Sequence[Medium | Conductor] = None  # type: ignore[assignment]
     polarization: str = "TM"
     frequency: float = 10e9
+    feeds: Sequence[CoaxFeed] = ()
+    height_mm: float | None = None
 
     def __post_init__(self) -> None:
         sheets = _checked_sheets(self.sheets)
@@ -44,6 +60,26 @@ class Design:
                     sheet.ring.check_fits(1e3 * self.wavelength * sheet.radius)
                 except DesignError as error:
                     raise DesignError(f"sheets[{index}]: {error}") from None
+        if self.height_mm is not None:
+            object.__setattr__(self, "height_mm", checks.positive_number("height_mm", self.height_mm))
+        object.__setattr__(self, "feeds", checks.items("feeds", self.feeds, MAX_FEEDS))
+        if self.feeds:
+            self._check_feeds()
+
+    def _check_feeds(self) -> None:
+        for index, feed in enumerate(self.feeds):
+            if not isinstance(feed, CoaxFeed):
+                raise DesignError(f"feeds[{index}] is {checks.shown(feed)}: give a CoaxFeed.")
+        if self.polarization != "TM":
+            raise DesignError('polarization is "TE", but a coaxial feed launches TM: use "TM", or remove the feeds.')
+        if self.media[0] is PEC:
+            raise DesignError("media[0] is PEC, but feeds stand in the core: give a Medium, or remove the feeds.")
+        if self.height_mm is None:
+            raise DesignError("height_mm is missing: feeds need the distance between the plates, such as height_mm=3.")
+        if self.height_mm < MIN_FEED_MM:
+            raise DesignError(f"height_mm is {self.height_mm:g}: give millimetres, {MIN_FEED_MM:g} or more.")
+        check_one_plate_mode(self.height_mm, self.media, self.radii, 1e3 * self.wavelength)
+        check_feeds_fit(self.feeds, min(self.radii, default=math.inf), 1e3 * self.wavelength)
 
     @cached_property
     def radii(self) -> tuple[float, ...]:
@@ -54,6 +90,11 @@ class Design:
     def wavelength(self) -> float:
         """The free-space wavelength, in metres."""
         return C0 / self.frequency
+
+    @property
+    def power_units(self) -> str:
+        """The unit of its powers: "W" for all that passes between the plates if it has feeds, or else "W/m"."""
+        return "W" if self.feeds else "W/m"
 
     @property
     def has_gain(self) -> bool:
@@ -75,15 +116,15 @@ class Design:
         return min(models, key=SHEET_MODELS.index, default="ideal")
 
     def layer_of(self, rho: float) -> int:
-        """The layer that holds radius `rho`; a point on a sheet belongs to the layer outside it."""
+        """The layer that holds the radius `rho`, in wavelengths; a point on a sheet belongs to the layer outside it."""
         return sum(radius <= rho for radius in self.radii)
 
     def replace(self, **changes: Any) -> "Design":
-        """A copy with some arguments changed."""
+        """A copy with the arguments in `changes` changed."""
         return dataclasses.replace(self, **changes)
 
     def with_sheet(self, index: int, **changes: Any) -> "Design":
-        """A copy in which one sheet has some arguments changed, such as ``radius=2.1``."""
+        """A copy in which sheet `index`, counted from 0, has some `changes`, such as ``radius=2.1``."""
         if not (sheets := list(self.sheets)):
             raise DesignError("the design has no sheet to change: add one with replace(sheets=..., media=...).")
         index = checks.whole_number("sheet index", index, -len(sheets), len(sheets) - 1)
@@ -92,7 +133,8 @@ class Design:
 
     def rotated(self, angle: float) -> "Design":
         """This design turned counter-clockwise by `angle` radians."""
-        return self.replace(sheets=[sheet.rotated(angle) for sheet in self.sheets])
+        sheets, feeds = ([part.rotated(angle) for part in parts] for parts in (self.sheets, self.feeds))
+        return self.replace(sheets=sheets, feeds=feeds)
 
 
 def as_design(value: Any) -> Design:

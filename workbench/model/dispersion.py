@@ -15,9 +15,10 @@ from workbench.model.units import K0
 def at_frequency(design: Design, frequency: float) -> Design:
     """The device of `design`, unchanged in millimetres, at `frequency` Hz.
 
-    Radii grow in wavelengths by s = `frequency` / `design.frequency`; multiply a line source's `rho` by s too. At
-    each angle, Im y and Im z are multiplied by s where positive and divided by it where negative, so an electric
-    cell is a capacitor or an inductor. Their real parts, χ and the media do not change, and nor does printed copper.
+    Radii, and the feeds' `rho`, grow in wavelengths by s = `frequency` / `design.frequency`; `source.stretched(s)`
+    carries a source along. At each angle, Im y and Im z are multiplied by s where positive and divided by it where
+    negative, so an electric cell is a capacitor or an inductor. Their real parts, χ and the media do not change, and
+    nor does printed copper.
 
     Args:
         design: The device at its own frequency.
@@ -37,7 +38,8 @@ def at_frequency(design: Design, frequency: float) -> Design:
         if (ring := sheet.ring) is not None and ring.profile is not None:
             scaled["electric"] = ring.replace(profile=_scaled(ring.profile, scale, 0))
         sheets.append(sheet.replace(radius=sheet.radius * scale, **scaled))
-    return design.replace(sheets=sheets, frequency=frequency)
+    feeds = [feed.replace(rho=feed.rho * scale) for feed in design.feeds]
+    return design.replace(sheets=sheets, frequency=frequency, feeds=feeds)
 
 
 def frequency_scale(design: Design, frequency: float) -> float:

@@ -12,7 +12,8 @@ from workbench.model.design import Design
 from workbench.model.errors import DesignError
 from workbench.model.errors import located as located
 from workbench.model.fast_ring import FastRing
-from workbench.model.limits import MAX_CELLS, MAX_SHEETS, MAX_SOURCES
+from workbench.model.feeds import CoaxFeed
+from workbench.model.limits import MAX_CELLS, MAX_FEEDS, MAX_SHEETS, MAX_SOURCES
 from workbench.model.medium import PEC, Conductor, Medium
 from workbench.model.printed import PrintedRing
 from workbench.model.profile import AnyProfile, Profile, SteppedProfile
@@ -27,27 +28,39 @@ def complex_to_record(value: complex) -> list[float]:
 
 def design_to_record(design: Design) -> dict[str, Any]:
     """`design` as dicts, lists, strings and floats."""
-    sheets = [_sheet_to_record(sheet) for sheet in design.sheets]
-    return _design_record(sheets, design.media, design.polarization, design.frequency)
+    return _design_record([_sheet_to_record(sheet) for sheet in design.sheets], *_besides_sheets(design))
 
 
 def design_to_json(design: Design) -> str:
     """The JSON of `design_to_record`. Floats are slow to write, so each sheet's text is kept for the next design."""
-    before, after = _json_round_sheets(tuple(design.media), design.polarization, design.frequency)
+    before, after = _json_round_sheets(_besides_sheets(design))
     return f'{before}"sheets": [{", ".join(map(_sheet_json, design.sheets))}]{after}'
 
 
+def _besides_sheets(design: Design) -> tuple[Any, ...]:
+    return design.media, design.polarization, design.frequency, design.feeds, design.height_mm
+
+
 @lru_cache(maxsize=8)
-def _json_round_sheets(media: tuple[Medium | Conductor, ...], polarization: str, frequency: float) -> list[str]:
-    return json.dumps(_design_record([], media, polarization, frequency)).split('"sheets": []')
+def _json_round_sheets(besides: tuple[Any, ...]) -> list[str]:
+    return json.dumps(_design_record([], *besides)).split('"sheets": []')
 
 
-def _design_record(sheets: list[Any], media: Sequence[Any], polarization: str, frequency: float) -> dict[str, Any]:
+def _design_record(
+    sheets: list[Any],
+    media: Sequence[Any],
+    polarization: str,
+    frequency: float,
+    feeds: Sequence[CoaxFeed],
+    height_mm: float | None,
+) -> dict[str, Any]:
     fills = [
         "PEC" if isinstance(m, Conductor) else {"eps": complex_to_record(m.eps), "mu": complex_to_record(m.mu)}
         for m in media
     ]
-    return {"frequency": frequency, "polarization": polarization, "sheets": sheets, "media": fills}
+    record = {"frequency": frequency, "polarization": polarization, "sheets": sheets, "media": fills}
+    hardware = {"feeds": [dict(vars(feed)) for feed in feeds], "height_mm": height_mm}
+    return record | {key: value for key, value in hardware.items() if value}
 
 
 def _sheet_to_record(sheet: Sheet) -> dict[str, Any]:
@@ -119,12 +132,19 @@ def complex_from_record(record: Any, path: str) -> complex:
 
 def design_from_record(record: Any, path: str = "design") -> Design:
     """The inverse of `design_to_record`."""
-    fields = keyed(record, path, ("frequency", "polarization", "sheets", "media"), ("sheets",))
+    fields = keyed(record, path, ("frequency", "polarization", "sheets", "media", "feeds", "height_mm"), ("sheets",))
     fields["sheets"] = listed(fields["sheets"], f"{path}.sheets", _sheet_from_record, MAX_SHEETS)
     if "media" in fields:
         fields["media"] = listed(fields["media"], f"{path}.media", _medium_from_record, MAX_SHEETS + 1)
+    fields["feeds"] = listed(fields.get("feeds", []), f"{path}.feeds", _feed_from_record, MAX_FEEDS)
     with located(path):
         return Design(**fields)
+
+
+def _feed_from_record(record: Any, path: str) -> CoaxFeed:
+    fields = keyed(record, path, [field.name for field in dataclasses.fields(CoaxFeed)])
+    with located(path):
+        return CoaxFeed(**fields)
 
 
 def source_from_record(record: Any, path: str = "source") -> Source | tuple[Source, ...]:

@@ -13,7 +13,7 @@ from scipy import special
 from workbench.model import checks
 from workbench.model.design import Design
 from workbench.model.errors import DesignError
-from workbench.model.limits import MAX_M, MAX_RADIUS, MAX_SOURCES
+from workbench.model.limits import MAX_FEEDS, MAX_M, MAX_RADIUS, MAX_SOURCES
 from workbench.model.medium import PEC, Medium
 from workbench.model.units import ETA0, K0
 
@@ -56,6 +56,11 @@ class Source(ABC):
     @property
     def heading(self) -> float | None:
         """The direction of travel in radians, if it has only one."""
+        return None
+
+    @property
+    def feed(self) -> int | None:
+        """The index of the feed whose cable it arrives on, if it does."""
         return None
 
     @abstractmethod
@@ -215,6 +220,40 @@ class CylindricalMode(Source):
         return 2 * special.jv(m, k * np.hypot(x, y)) * np.exp(-1j * m * np.arctan2(y, x))
 
 
+@dataclass(frozen=True)
+class Port(Source):
+    """A wave that arrives on the cable of one feed. Every cable is matched, so nothing that returns comes back.
+
+    Args:
+        index: Which of `design.feeds`, counted from 0.
+        amplitude: The power wave at the aperture, in √W: 1 brings 1 W. Its phase is that of the pin's voltage.
+    """
+
+    kind = "port"
+    index: int = 0
+    amplitude: complex = 1
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "index", checks.whole_number("the port's index", self.index, 0, MAX_FEEDS - 1))
+        super().__post_init__()
+
+    @property
+    def feed(self) -> int:
+        return self.index
+
+    def describe(self, scale: float = 1.0, unit: str = "λ") -> str:
+        return f"port {self.index}"
+
+    def rotated(self, angle: float) -> Self:
+        return self  # its feed turns with the design
+
+    def centre(self, design: Design) -> tuple[float, float]:
+        if self.index >= (count := len(design.feeds)):
+            remedy = f"its ports are 0 to {count - 1}" if count else "give it feeds=[CoaxFeed()] and a height_mm"
+            raise DesignError(f"the source is Port({self.index}), but the design has no such feed: {remedy}.")
+        return design.feeds[self.index].rho, design.feeds[self.index].phi
+
+
 Excitation = Source | Sequence[Source]
 
 
@@ -246,7 +285,9 @@ def comes_from_afar(source: Source) -> bool:
 
 
 def plain_source(design: Design) -> Source:
-    """What excites a design that comes with no source: a line on the axis, or a plane wave if the core conducts."""
+    """What excites a design that comes with no source: its first feed, a line on the axis, or else a plane wave."""
+    if design.feeds:
+        return Port()
     return PlaneWave() if design.media[0] is PEC else LineSource()
 
 
@@ -256,8 +297,9 @@ def named_order(sources: Iterable[Source]) -> int:
 
 
 def occupied_radii(design: Design, sources: Iterable[Source]) -> list[float]:
-    """The radii that no sheet may cross, in wavelengths: those of the line currents."""
-    return [source.centre(design)[0] for source in sources if source.position]
+    """The radii that no sheet may cross, in wavelengths: those of the line currents, and the feeds' far edges."""
+    edges = [feed.rho + feed.shield_radius_mm / (1e3 * design.wavelength) for feed in design.feeds]
+    return edges + [source.centre(design)[0] for source in sources if source.position]
 
 
 def outermost_radius(design: Design, sources: Iterable[Source]) -> float:
@@ -266,10 +308,16 @@ def outermost_radius(design: Design, sources: Iterable[Source]) -> float:
 
 
 def source_layer(design: Design, source: Source) -> int:
-    """The layer that `source` radiates in. Refuses a source on a sheet or inside a conductor."""
+    """The layer that `source` radiates in. Refuses a source on a sheet, in a conductor or on a feed."""
     if source.comes_from_afar:
         return len(design.sheets)
-    rho, _ = source.centre(design)
+    rho, phi = source.centre(design)
+    for index, feed in enumerate(design.feeds if source.feed is None else ()):
+        if feed.distance_to(rho, phi) * 1e3 * design.wavelength <= feed.shield_radius_mm:
+            raise DesignError(
+                f"the source at rho = {rho:g} λ overlaps feeds[{index}]: move it outside that shield, or drive the "
+                f"feed with Port({index})."
+            )
     if any(math.isclose(rho, radius, rel_tol=1e-12) for radius in design.radii):
         raise DesignError(f"the source at rho = {rho:g} λ lies on a sheet: move it to either side.")
     layer = design.layer_of(rho)

@@ -81,6 +81,11 @@ class Problem:
 def covered_problem(design: Design, source: Excitation) -> Problem:
     """The problem for the elements. Refuses, by name, whatever they do not cover."""
     design, sources = as_design(design), as_sources(source)
+    if design.feeds:
+        raise DesignError(
+            "the design has feeds, which the finite-element check does not cover: verify design.replace(feeds=()) "
+            "under a LineSource."
+        )
     if not design.sheets:
         raise DesignError("the design has no sheet, so its field is the source's own and there is nothing to verify.")
     for index, sheet in enumerate(design.sheets):

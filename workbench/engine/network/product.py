@@ -18,7 +18,7 @@ from workbench.engine.network.sections import as_section, building_blocks
 from workbench.engine.network.transfer import block_wave, port_tables, product
 from workbench.engine.solution import Solution
 from workbench.engine.stack import INSIDE, OUTSIDE, Geometry, stack_for
-from workbench.model import Design
+from workbench.model import Design, DesignError
 from workbench.model.sources import Source
 
 
@@ -63,6 +63,8 @@ def paper_route(design: Design, sources: tuple[Source, ...], M: int) -> Route:
 
 def solve_by_product(design: Design, sources: tuple[Source, ...], M: int | None, tolerance: float | None) -> Solution:
     """`paper_route`, by default at the paper's M, with its rounding error measured against the stable solve."""
+    if design.feeds:
+        raise DesignError('the design has feeds, which the paper\'s product does not cover: use method="stable".')
     port = as_section(design).ports[0]
     M = checked_order(paper_order(design, sources) if M is None else M, len(design.sheets))
     stable = solve_modes(design, sources, M, tolerance)

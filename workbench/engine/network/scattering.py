@@ -32,7 +32,7 @@ def section_s(section: Section, M: int) -> np.ndarray:
 
 def _scatters(block: Section) -> bool:
     design = block.design
-    return design.media[0] != design.media[-1] or any(any(sheet.profiles.values()) for sheet in design.sheets)
+    return design.media[0] != design.media[-1] or any(any(sheet.parts.values()) for sheet in design.sheets)
 
 
 def _layer_and_sheet(previous: Section | None, block: Section, M: int) -> np.ndarray:

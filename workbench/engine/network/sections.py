@@ -7,6 +7,7 @@ from workbench.engine.stack import Geometry
 from workbench.model import PEC, Design, DesignError, Sheet, checks
 from workbench.model.design import as_design
 from workbench.model.limits import MAX_RADIUS, MIN_RADIUS
+from workbench.model.sources import occupied_radii
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,9 @@ def between(design: Design, inner: float, outer: float) -> Section:
         raise DesignError(
             f"inner is {inner:g} and outer is {outer:g}: give {MIN_RADIUS:g} ≤ inner ≤ outer ≤ {MAX_RADIUS:g} λ."
         )
-    if as_design(design).media[0] is PEC and inner < design.radii[0]:
+    if inner <= max(occupied_radii(as_design(design), ()), default=0):
+        raise DesignError(f"inner is {inner:g}, among the feeds: give a circle outside them all, or use port_matrix.")
+    if design.media[0] is PEC and inner < design.radii[0]:
         raise DesignError(f"inner is {inner:g}, within the conducting (PEC) core: give {design.radii[0]:g} or more.")
     return _cut(design, sum(radius < inner for radius in design.radii), design.layer_of(outer), inner, outer)
 

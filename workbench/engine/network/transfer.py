@@ -19,6 +19,11 @@ def port_tables(section: Section, M: int) -> tuple[Waves, Waves]:
 
 def jump_matrix(sheet: Sheet, polarization: str, M: int, basis: np.ndarray) -> np.ndarray:
     """Q in [x] = Q x̄, where x is `basis` @ (u, w). Each profile enters as its Toeplitz matrix, as in (55)."""
+    if sheet.ring is not None:
+        raise DesignError(
+            f"the sheet at radius {sheet.radius:g} λ is a PrintedRing, and network matrices are of ideal sheets: use "
+            "solve or port_matrix."
+        )
     n, inverse = 2 * M + 1, np.linalg.inv(basis)
     jump = np.zeros((2, n, 2, n), complex)
     for kind, profile in sheet.profiles.items():
