@@ -89,8 +89,10 @@ def test_a_broken_executor_hands_over_to_the_local_cores(warm_pool):
         assert map_ordered(abs, [-1, -2], executor=Broken(), workers=2) == [1, 2]
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="an orphan keeps its parent's id there")
-def test_workers_end_with_a_caller_that_is_killed():
+def test_workers_end_with_a_caller_that_is_killed(tmp_path):
+    # As on Windows, where an orphan keeps its parent's id.
+    (tmp_path / "sitecustomize.py").write_text("import os\nos.getppid = lambda parent=os.getppid(): parent")
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(tmp_path), *sys.path])}
     script = """
 import os, time
 from workbench.support.tasks import map_ordered
@@ -100,7 +102,8 @@ print(*pids, flush=True)
 os._exit(0)
 """
     # The workers hold the pipe, so it closes only when they have gone.
-    assert subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=60, check=True).stdout
+    command = [sys.executable, "-c", script]
+    assert subprocess.run(command, env=environment, capture_output=True, timeout=60, check=True).stdout
 
 
 def test_progress_bar(capsys):

@@ -9,7 +9,7 @@ import warnings
 from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import Any, TypeVar
 
 from workbench.support.blas import ONE_THREAD, single_threaded
@@ -126,26 +126,32 @@ class _LocalPool:
     def __init__(self, size: int) -> None:
         self.size, self._lock = size, threading.Lock()
         self._executor = self._start()
-        self._greeting: Future[Any] | None = None
+        self._warm_up: Future[Any] | None = None
         self._last_used = 0.0
 
     def _start(self) -> Executor:
         from loky import ProcessPoolExecutor
 
+        caller_id = os.getpid()
+
         # Nested, so that it is sent by value and runs before the worker's slow import of this package.
-        def settle_in() -> None:
+        def tie_to_caller() -> None:
+            import psutil
+
             # Ctrl-C reaches the whole process group, and it is for the caller to decide what it means.
             signal.signal(signal.SIGINT, signal.SIG_IGN)
-            parent = os.getppid()
 
-            def end_with_parent() -> None:
-                while os.getppid() == parent:
-                    time.sleep(1)
+            # Not by getppid(), which on Windows stays the same when the parent has gone.
+            def end_with_caller() -> None:
+                with suppress(psutil.NoSuchProcess):
+                    caller = psutil.Process(caller_id)
+                    while caller.is_running() and caller.status() != psutil.STATUS_ZOMBIE:
+                        time.sleep(1)
                 os._exit(1)
 
-            threading.Thread(target=end_with_parent, daemon=True).start()
+            threading.Thread(target=end_with_caller, daemon=True).start()
 
-        return ProcessPoolExecutor(self.size, timeout=_IDLE_SECONDS, env=ONE_THREAD, initializer=settle_in)
+        return ProcessPoolExecutor(self.size, timeout=_IDLE_SECONDS, env=ONE_THREAD, initializer=tie_to_caller)
 
     def submit(self, function: Callable[..., Result], *arguments: Any) -> Future[Result]:
         with self._lock:
@@ -158,9 +164,9 @@ class _LocalPool:
 
     def is_ready(self, function: Callable[..., Any]) -> bool:
         """Wake the workers if they have ended; true once one has imported what `function` needs."""
-        if self._greeting is None or time.monotonic() - self._last_used > _IDLE_SECONDS:
-            self._greeting, *_ = [self.submit(callable, function) for _ in range(self.size)]
-        return self._greeting.done()
+        if self._warm_up is None or time.monotonic() - self._last_used > _IDLE_SECONDS:
+            self._warm_up, *_ = [self.submit(callable, function) for _ in range(self.size)]
+        return self._warm_up.done()
 
 
 _pools: dict[int, _LocalPool] = {}
