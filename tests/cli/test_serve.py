@@ -17,6 +17,9 @@ from workbench.cli import main
         (["--port", "70000"], "--port"),
         (["--host", "127.0.0.1", "--token", ""], "requires a token"),
         (["lessons", "--host", "127.0.0.1", "--visitors", "0"], "--visitors"),
+        (["--base-url", "https://school.invalid/class"], "with no host"),
+        (["lessons", "--base-url", "/a/../b"], "--base-url"),
+        (["--base-url", "/optics (2)/"], "--base-url"),
     ],
 )
 def test_bad_arguments_exit_with_2(words, cause, capsys):
