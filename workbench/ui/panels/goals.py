@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 
 import ipywidgets as w
 
-from workbench.goals.base import Goal
-from workbench.goals.kinds import Beam, Cloak, FarFieldPattern, LowReflection, MatchField, ModePurity, RadiatedPower
-from workbench.model import DesignError, LineSource, checks
+from workbench.goals import Beam, Cloak, FarFieldPattern, Goal, LowReflection, MatchField, ModePurity, RadiatedPower
+from workbench.model import DesignError, LineSource
 from workbench.model.sources import Excitation
-from workbench.ui.kit.controls import Action, Choice, format_number, parse_numbers
+from workbench.ui.kit.controls import Action, Choice
 from workbench.ui.kit.form import Field, Form
 from workbench.ui.kit.panel import Panel
 from workbench.ui.kit.parts import column, row, show
 from workbench.ui.panels.sources import source_options
+from workbench.ui.state.units import DEGREES, WAVELENGTHS
 
 
 class _Kind(NamedTuple):
@@ -45,16 +45,16 @@ _KINDS: dict[type[Goal], _Kind] = {
         "match a displaced source",
         lambda source: MatchField(source, LineSource(0.5, math.pi)),
         (
-            Field("target_rho", "Target ρ (λ)", "Where the source should seem to be.", 0.0),
-            Field("target_phi", "Target φ (°)", "The angle at which it should seem to be.", 0.0),
+            Field("target_rho", "Target ρ", "Where the source should seem to be.", 0.0, unit=WAVELENGTHS),
+            Field("target_phi", "Target φ", "The angle at which it should seem to be.", 0.0, unit=DEGREES),
             Field("free_phase", "any overall phase", "Ignore a phase that is common to every mode.", False),
         ),
     ),
-    Beam: _Kind("beam", Beam, (Field("phi", "Direction (°)", "Where the beam should point.", 0.0),)),
+    Beam: _Kind("beam", Beam, (Field("phi", "Direction", "Where the beam should point.", 0.0, unit=DEGREES),)),
     FarFieldPattern: _Kind(
         "far-field pattern",
         lambda source: FarFieldPattern(source, [1, 1, 0, 0, 0, 0, 0, 1]),
-        (Field("pattern", "Amplitudes", "At equal steps round the circle from 0°, with spaces between.", ""),),
+        (Field("pattern", "Amplitudes", "At equal steps round the circle from 0°, with spaces between.", ()),),
     ),
     Cloak: _Kind(
         "cloak", Cloak, (Field("layers", "Layers hidden", "How many layers, from the core, are the object.", 1),)
@@ -69,23 +69,17 @@ _COMMON = (
 )
 
 
+def _target_line(goal: Any) -> LineSource | None:
+    return goal.target if getattr(goal.target, "position", None) else None
+
+
 def _read(goal: Any, name: str) -> Any:
-    if name == "pattern":
-        return " ".join(map(format_number, goal.pattern))
-    if name.startswith("target_"):
-        target = goal.target if isinstance(goal.target, LineSource) else None
-        return target and (target.rho if name == "target_rho" else math.degrees(target.phi))
-    return math.degrees(goal.phi) if name == "phi" else getattr(goal, name)
+    return getattr(_target_line(goal), name.removeprefix("target_"), None) if "target_" in name else getattr(goal, name)
 
 
 def _written(goal: Any, name: str, value: Any) -> Goal:
-    if name == "pattern":
-        value = parse_numbers(name, value)
-    if name.endswith("phi"):
-        value = math.radians(checks.real_number("the angle", value))
     if name.startswith("target_"):
-        target = goal.target if isinstance(goal.target, LineSource) else LineSource()
-        name, value = "target", replace(target, **{name.removeprefix("target_"): value})
+        name, value = "target", replace(_target_line(goal) or LineSource(), **{name.removeprefix("target_"): value})
     return goal.replace(**{name: value})
 
 

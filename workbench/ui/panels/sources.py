@@ -19,15 +19,7 @@ from workbench.ui.state.units import DEGREES
 def describe(state: State, excitation: Excitation) -> str:
     """A source in a few words."""
     source, *others = as_sources(excitation)
-    if others:
-        return f"sum of {len(others) + 1} sources"
-    if isinstance(source, CylindricalMode):
-        return f"{source.direction} mode m = {source.m}"
-    angle = f"{math.degrees(source.phi):.4g}°"
-    if isinstance(source, PlaneWave):
-        return f"plane wave toward {angle}"
-    scale, unit = state.length
-    return f"line at {source.rho * scale:.3g} {unit}, {angle}" if source.rho else "line on the axis"
+    return f"sum of {len(others) + 1} sources" if others else source.describe(*state.length)
 
 
 def source_options(state: State) -> list[tuple[str, int]]:
@@ -135,7 +127,7 @@ class SourcePanel(Panel):
         terms = self.state.tuning.terms
         show(self.term, len(terms) > 1)
         self.remove.description = f"Remove this {'term' if len(terms) > 1 else 'source'}"
-        show(self.direction, isinstance(terms[self.state.term], CylindricalMode))
+        show(self.direction, hasattr(terms[self.state.term], "direction"))
         super().refresh()
 
     def _add(self, name: str) -> None:

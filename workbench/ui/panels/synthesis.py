@@ -105,7 +105,7 @@ class SynthesisPanel(Panel):
         return self._before is not None and self._before.origin is self.state.tuning.origin
 
     def _arguments(self, tuning: Tuning) -> dict[str, Any]:
-        allowance, design = self.state.allowance, tuning.design
+        allowance = self.state.allowance
         options = self.options.values | (self.more.values if self._expanded else {f.name: f.default for f in _MORE})
         allowance.require(
             "the time limit", checks.positive_number("time limit", options["time_limit"]), allowance.seconds
@@ -114,11 +114,11 @@ class SynthesisPanel(Panel):
         allowance.require("N", checks.real_number("N", options["max_sheets"] or 0), allowance.sheets)
         if options["mirror"] is not None:
             options["mirror"] = math.radians(checks.real_number("mirror", options["mirror"]))
-        # A bare face between two media is a substrate's or a rod's, not a sheet waiting for a profile.
-        faces = [i for i, s in enumerate(design.sheets) if not s.profiles and design.media[i] != design.media[i + 1]]
-        locked: list[Any] = faces if len(faces) < len(design.sheets) else []
-        locked += tuning.locks
-        return options | {"robust": options["robust"] / 100 or None, "locked": locked, "workers": allowance.workers}
+        return options | {
+            "robust": options["robust"] / 100 or None,
+            "locked": tuning.locks,
+            "workers": allowance.workers,
+        }
 
     def _start(self) -> None:
         tuning = self.state.tuning

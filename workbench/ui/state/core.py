@@ -19,11 +19,11 @@ from workbench.engine.solution import Solution
 from workbench.goals.base import Goal
 from workbench.goals.merit import FigureOfMerit, figure_of
 from workbench.io.project import Project, as_project
-from workbench.model import Design, DesignError, LineSource, Profile, checks
+from workbench.model import Design, DesignError, Profile, checks
 from workbench.model.design import as_design
 from workbench.model.limits import MAX_M
 from workbench.model.sheet import KINDS
-from workbench.model.sources import Excitation, as_sources, named_order, source_layer
+from workbench.model.sources import Excitation, as_sources, named_order, outermost_radius, source_layer
 from workbench.support.extras import MissingExtraError
 from workbench.ui.state.allowance import current_allowance
 from workbench.ui.state.background import Background
@@ -265,8 +265,7 @@ class State(t.HasTraits):
 
     def _frame(self, afresh: bool) -> None:
         """Fit the map and the cuts to the device, when it is new or has outgrown the map."""
-        lines = [term.rho for term in self.tuning.terms if isinstance(term, LineSource)]
-        reach = max((*self.tuning.design.radii, *lines), default=0) or 1.0
+        reach = outermost_radius(self.tuning.design, self.tuning.terms) or 1.0
         if afresh or reach > self._framed * 1.3 or reach < self._framed / 2:
             self._framed: float = reach
             self.extent, self.circle_radius, self.line_offset = 1.5 * reach, float(f"{1.25 * reach:.2g}"), 0.0

@@ -4,7 +4,6 @@ import dataclasses
 import textwrap
 from typing import Any
 
-from workbench.goals.kinds import CustomGoal
 from workbench.model.medium import Conductor
 from workbench.ui.state.tuning import Tuning
 
@@ -13,7 +12,7 @@ _WIDTH = 100
 
 def to_script(tuning: Tuning) -> str:
     """A script that leaves `project`, and `result` as it is on show. Users' text goes through `repr`."""
-    goals = [goal for goal in tuning.project.goals if not isinstance(goal, CustomGoal)]
+    goals = [goal for goal in tuning.project.goals if goal.kind]
     omitted = "# Goals with a function of your own are left out.\n" * (len(goals) < len(tuning.project.goals))
     forced = "" if tuning.M is None else f", M={tuning.M}"
     return (

@@ -6,10 +6,10 @@ from typing import Any
 
 from workbench.goals.base import Goal
 from workbench.io.project import Project
-from workbench.model import Design, DesignError, LineSource, Profile, Sheet, checks
-from workbench.model.boards import board_owners
+from workbench.model import Design, DesignError, Profile, Sheet, checks
+from workbench.model.boards import board_owners, moved_with_board
 from workbench.model.limits import MAX_K
-from workbench.model.sources import Excitation, Source, as_excitation, as_sources, plain_source
+from workbench.model.sources import Excitation, Source, as_excitation, as_sources, occupied_radii, plain_source
 
 # The gap, in wavelengths, at which a new outermost sheet is placed.
 _NEW_GAP = 0.3
@@ -146,12 +146,7 @@ class Tuning:
 
     def with_radius(self, index: int, radius: float) -> "Tuning":
         """With one sheet moved, and its board with it."""
-        shift = radius - self.design.radii[index]
-        sheets = [
-            sheet.replace(radius=radius if i == index else sheet.radius + shift) if self.owners[i] == index else sheet
-            for i, sheet in enumerate(self.design.sheets)
-        ]
-        return self.with_design(sheets=sheets)
+        return self.with_project(design=moved_with_board(self.design, index, radius))
 
     def with_thickness(self, layer: int, thickness: float) -> "Tuning":
         """With the bare face of the board in `layer` moved."""
@@ -198,7 +193,7 @@ class Tuning:
         """With a transparent sheet in layer `index`, so that the field is unchanged."""
         design, edges = self.design, (0.0, *self.design.radii)
         radius = (edges[index] + edges[index + 1]) / 2 if index < len(design.sheets) else edges[-1] + _NEW_GAP
-        lines = [s.rho for source in self.project.sources for s in as_sources(source) if isinstance(s, LineSource)]
+        lines = occupied_radii(design, (term for source in self.project.sources for term in as_sources(source)))
         while any(abs(rho - radius) < 1e-3 * radius for rho in lines) and radius > 1.01 * edges[index]:
             radius = (2 * radius + edges[index]) / 3
         tuned = [
