@@ -13,12 +13,16 @@ from workbench.engine.solution import Solution
 from workbench.goals.misfits import Misfit
 from workbench.goals.waves import Reading, read
 from workbench.model import Design, DesignError, LineSource, checks
+from workbench.model.dispersion import frequency_scale
 from workbench.model.sources import Excitation, Source, as_excitation, as_sources
 
 MAX_GOALS = 64
+MAX_BAND_RATIO = 10
 
 # Margins for `radiating_order`: enough to steer the search, and enough for every digit of a figure.
 SEARCH_MARGIN, FIGURE_MARGIN = 3, 8
+
+_FREQUENCY_UNITS = ((1e12, "THz"), (1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz"))
 
 Meter = tuple[Reading, Callable[[np.ndarray], float]]
 
@@ -33,12 +37,14 @@ class Goal(ABC):
         source: What excites the design: one source, or a list for their coherent sum.
         weight: Multiplies this goal's share of the optimiser's cost.
         aim: The value of the figure at which the goal counts as met, in its `units`.
+        band: (low, high) in Hz, over which the worst figure counts, or one frequency. By default the design's own.
     """
 
     source: Excitation
     _: KW_ONLY
     weight: float = 1.0
     aim: float | None = None
+    band: tuple[float, float] | None = None
 
     # The name in a project file; None for a goal that cannot be saved.
     kind: ClassVar[str | None] = None
@@ -60,6 +66,7 @@ class Goal(ABC):
                 remedy = "give a fraction, such as 0.99 for 99%" if high == 1 else f"give {low:g} to {high:g}"
                 raise DesignError(f"aim is {aim:g}: {remedy}.")
             self._set("aim", aim)
+        self._set("band", _checked_band(self.band))
 
     def _set(self, name: str, value: Any) -> None:
         object.__setattr__(self, name, value)
@@ -95,6 +102,22 @@ class Goal(ABC):
     def scaled(self, factor: float) -> Self:
         """This goal with every length, in wavelengths, multiplied by `factor`."""
         return self.replace(source=scaled_excitation(self.source, factor))
+
+    def at_frequency(self, design: Design, frequency: float) -> Self:
+        """This goal, with no band, for `design` taken to `frequency` Hz. Sources and targets stay put in mm."""
+        return self.scaled(frequency_scale(design, frequency)).replace(band=None)
+
+    def spot_frequencies(self, design: Design, count: int = 3) -> tuple[float, ...]:
+        """`count` frequencies in Hz across the band, closer toward its edges; or the only one, such as `design`'s."""
+        low, high = self.band or (design.frequency, design.frequency)
+        if low == high or count == 1:
+            return ((low + high) / 2,)
+        return tuple(in_band((low, high), math.sin(math.pi * (n / (count - 1) - 0.5))) for n in range(count))
+
+    @property
+    def title(self) -> str:
+        """The label, and the band if there is one."""
+        return self.label if self.band is None else f"{self.label}, {show_frequencies(*self.band)}"
 
     @property
     @abstractmethod
@@ -183,6 +206,31 @@ def as_goals(value: Any) -> tuple[Goal, ...]:
         if not isinstance(goal, Goal):
             raise DesignError(f"goals[{index}] is {checks.shown(goal)}: give a goal, such as ModePurity(source).")
     return goals
+
+
+def _checked_band(band: Any) -> tuple[float, float] | None:
+    if band is None:
+        return None
+    edges = checks.real_array("band", band)
+    if edges.shape not in ((), (2,)) or edges.min() <= 0:
+        raise DesignError(f"band is {checks.shown(band)}: give (low, high) in Hz, or one frequency.")
+    low, high = np.broadcast_to(edges, 2).tolist()
+    if not low <= high <= MAX_BAND_RATIO * low:
+        raise DesignError(
+            f"band is ({low:g}, {high:g}): give the low edge in Hz, then a high one up to {MAX_BAND_RATIO} times it."
+        )
+    return low, high
+
+
+def in_band(band: tuple[float, float], x: float) -> float:
+    """The frequency at `x`, which runs from −1 to 1 across `band`."""
+    return (band[0] * (1 - x) + band[1] * (1 + x)) / 2
+
+
+def show_frequencies(*frequencies: float) -> str:
+    """One frequency or a range, given in Hz, as "10 GHz" or "9.5–10.5 GHz"."""
+    scale, unit = next((pair for pair in _FREQUENCY_UNITS if frequencies[-1] >= pair[0]), (1, "Hz"))
+    return "–".join(dict.fromkeys(f"{frequency / scale:.6g}" for frequency in frequencies)) + f" {unit}"
 
 
 def flag(name: str, value: Any) -> bool:

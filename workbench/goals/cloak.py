@@ -25,6 +25,7 @@ class Cloak(DecibelGoal):
         layers: The object is this many innermost layers, without sheets; by default the core.
         weight: Multiplies this goal's share of the optimiser's cost.
         aim: The reduction at which the goal is met, in dB.
+        band: (low, high) in Hz, over which the worst figure counts, or one frequency. By default the design's own.
     """
 
     layers: int = 1

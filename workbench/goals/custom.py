@@ -84,6 +84,7 @@ class CustomGoal(Goal):
         name: The label of the figure.
         weight: Multiplies this goal's share of the optimiser's cost.
         aim: The sum at which the goal is met.
+        band: (low, high) in Hz, over which the worst figure counts, or one frequency. By default the design's own.
 
     Example:
         >>> import workbench as wb

@@ -34,6 +34,7 @@ class ModePurity(ShareGoal):
         mode: The order m that should carry the power.
         weight: Multiplies this goal's share of the optimiser's cost.
         aim: The share at which the goal is met, such as 0.99.
+        band: (low, high) in Hz, over which the worst figure counts, or one frequency. By default the design's own.
 
     Example:
         >>> import workbench as wb
@@ -72,6 +73,7 @@ class LowReflection(ShareGoal):
             instead 1 / (1 + Σ|α⁻_m|² / Σ|α⁺_m of the source|²).
         weight: Multiplies this goal's share of the optimiser's cost.
         aim: The share at which the goal is met, such as 0.95.
+        band: (low, high) in Hz, over which the worst figure counts, or one frequency. By default the design's own.
     """
 
     orders: int | None = None
@@ -120,6 +122,7 @@ class MatchField(Goal):
         free_phase: Take the cost at the best overall phase.
         weight: Multiplies this goal's share of the optimiser's cost.
         aim: The cost at which the goal is met, from 0 to 4.
+        band: (low, high) in Hz, over which the worst figure counts, or one frequency. By default the design's own.
 
     Example:
         >>> import workbench as wb

@@ -33,6 +33,7 @@ class FarFieldPattern(Goal):
             radians, which is sampled every degree.
         weight: Multiplies this goal's share of the optimiser's cost.
         aim: The difference at which the goal is met, from 0 to 2.
+        band: (low, high) in Hz, over which the worst figure counts, or one frequency. By default the design's own.
     """
 
     pattern: Sequence[float]
@@ -80,6 +81,7 @@ class Beam(DecibelGoal):
         phi: The direction of the beam, in radians.
         weight: Multiplies this goal's share of the optimiser's cost.
         aim: The directivity at which the goal is met, in dB.
+        band: (low, high) in Hz, over which the worst figure counts, or one frequency. By default the design's own.
 
     Example:
         >>> import workbench as wb
@@ -124,6 +126,7 @@ class RadiatedPower(Goal):
         source: What excites the design: one source, or a list for their coherent sum.
         weight: Multiplies this goal's share of the optimiser's cost.
         aim: The least power, as a multiple of the bare power. The optimiser asks for little more.
+        band: (low, high) in Hz, over which the worst figure counts, or one frequency. By default the design's own.
     """
 
     aim: float = 0.5

@@ -25,6 +25,8 @@ def goal_to_record(goal: Goal) -> dict[str, Any]:
         if field.name in _EXCITATIONS:
             value = source_to_record(value)
         record[field.name] = list(value) if isinstance(value, tuple) else value
+    if goal.band is None:
+        del record["band"]
     return record
 
 

@@ -13,7 +13,7 @@ from workbench.engine.farfield import outgoing_amplitudes
 from workbench.engine.incident import place
 from workbench.engine.solution import Solution
 from workbench.engine.stack import Geometry
-from workbench.model import Design, DesignError, LineSource, Medium
+from workbench.model import Design, DesignError, LineSource, Medium, Sheet
 from workbench.model.limits import MAX_M
 from workbench.model.sources import Source, named_order, source_layer
 
@@ -26,6 +26,17 @@ class Reading(NamedTuple):
 
     outer: int | None = None
     core: int | None = None
+
+    def __or__(self, other: "Reading") -> "Reading":
+        """The least reading that holds both."""
+        return Reading(
+            *(max((n for n in pair if n is not None), default=None) for pair in zip(self, other, strict=True))
+        )
+
+    def narrowed(self, amplitudes: np.ndarray, part: "Reading") -> np.ndarray:
+        """What `part` reads, out of the `amplitudes` of this reading."""
+        blocks = np.split(amplitudes, np.cumsum([0 if order is None else 2 * order + 1 for order in self]))
+        return np.concatenate([resized(b, order) for b, order in zip(blocks, part, strict=False) if order is not None])
 
 
 def orders(highest: int) -> np.ndarray:
@@ -81,6 +92,11 @@ def propagating_core_order(design: Design) -> int | None:
     if geometry.conducting_core or not design.sheets:
         return None
     return min(int(abs(geometry.k[0].real) * design.radii[0]), MAX_M)
+
+
+def geometry_of(design: Design) -> Design:
+    """`design` with bare sheets: all that a goal's misfit depends on, and cheap to take to another frequency."""
+    return design.replace(sheets=map(Sheet, design.radii))
 
 
 def unbounded(design: Design, layer: int = -1) -> Design:
