@@ -1,23 +1,19 @@
-import re
 import tomllib
+from itertools import chain
 from pathlib import Path
 
 import yaml
 
 ROOT = Path(__file__).parents[2]
+PYPI_NAMES = {"jupyter_server": "jupyter-server", "matplotlib-base": "matplotlib"}
 
 
-def test_the_conda_environment_agrees_with_pyproject():
+def test_conda_installs_what_pyproject_asks_for_and_pip_does_the_rest():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    (everything,) = project["optional-dependencies"]["all"]
-    extras = [
-        entry
-        for name in re.search(r"\[(.*)\]", everything)[1].split(",")
-        for entry in project["optional-dependencies"][name]
-    ]
-    wanted = {
-        re.sub(r"\[.*\]", "", entry)
-        for entry in [f"python{project['requires-python']}", *project["dependencies"], *extras]
-    }
-    listed = yaml.safe_load((ROOT / "environment.yml").read_text(encoding="utf-8"))["dependencies"]
-    assert {entry.replace("_", "-") for entry in listed if isinstance(entry, str)} == wanted | {"pip"}
+    extras = chain(*project["optional-dependencies"].values())
+    wanted = {f"python{project['requires-python']}", *project["dependencies"], *extras}
+    *conda, pip, rest = yaml.safe_load((ROOT / "environment.yml").read_text(encoding="utf-8"))["dependencies"]
+    floors = (entry.partition(">=") for entry in conda)
+    assert {f"{PYPI_NAMES.get(name, name)}>={floor}" for name, _, floor in floors} <= wanted
+    assert (pip, rest) == ("pip", {"pip": ["-e .[all]"]})
+    assert "all" in project["optional-dependencies"]
