@@ -10,6 +10,7 @@ from importlib import import_module
 from importlib.metadata import version
 
 from workbench.model import DesignError
+from workbench.model.errors import worded
 from workbench.support.extras import MissingExtraError
 
 _COMMANDS = {
@@ -56,13 +57,19 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")  # λ and ° have no place in some consoles' code pages
     words = list(sys.argv[1:] if argv is None else argv)
     command = words.pop(0) if words and words[0] in _COMMANDS else "serve"
-    args = _parser(command).parse_args(words)
+    parser = _parser(command)
+    args = parser.parse_args(words)
+    flags = {action.dest: max(action.option_strings, key=len) for action in parser._actions if action.option_strings}
+
+    def complain(level: str, problem: object) -> None:
+        print(f"{level}: {worded(problem, lambda argument: flags.get(argument, argument))}", file=sys.stderr)
+
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+            warnings.showwarning = lambda warning, *_, **__: complain("warning", warning)
             return int(args.run(args))
     except (DesignError, MissingExtraError, OSError) as error:
-        print(f"error: {error}", file=sys.stderr)
+        complain("error", error)
         return 2
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)

@@ -9,7 +9,7 @@ import argparse
 import numpy as np
 
 from workbench.cli.options.hardware import add_substrate, substrate_of
-from workbench.cli.options.output import check_output, print_summary
+from workbench.cli.options.output import check_output, print_paragraphs
 from workbench.cli.options.values import frequency
 from workbench.io.exporters.csv_file import write_csv
 from workbench.io.importers.cell_tables import read_cell_admittance
@@ -54,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
     if args.sizes and np.ptp(frequencies) > 1e-9 * frequencies.max():
         raise DesignError("the files hold several frequencies, but a lookup table is for one: give --frequency.")
     for path, cell in zip(args.files, cells, strict=True):
-        print_summary(cell.assign_attrs(summary=f"{path}: {cell.attrs['summary']}"))
+        print_paragraphs(f"{path}: {cell.attrs['summary']}")
     if args.output:
         first = {f"{args.shape} (mm)": args.sizes} if args.sizes else {"file": np.repeat(args.files, counts)}
         values = {"frequency (GHz)": frequencies / 1e9, "G (S)": conductance, "B (S)": susceptance}

@@ -6,16 +6,12 @@ some cell cannot be made or the plates are too far apart.
 
 import argparse
 
-import numpy as np
-import xarray as xr
-
 from workbench.cli.options.hardware import add_hardware, as_built
-from workbench.cli.options.output import check_output, print_summary
+from workbench.cli.options.output import check_output, print_paragraphs
 from workbench.cli.options.project import open_project
-from workbench.engine.dataset import design_of
-from workbench.goals.merit import evaluate
 from workbench.io.exporters.layout import write_cell_table, write_layout
 from workbench.io.importers.cell_tables import read_cell_table
+from workbench.realization.reports import layout_report
 from workbench.realization.unrolled import layout
 
 
@@ -53,17 +49,5 @@ def run(args: argparse.Namespace) -> int:
     found = layout(as_built(project.design, args, always_cut=True), table=tables, **options)
     for path in args.output:
         (write_cell_table if path.lower().endswith(".csv") else write_layout)(found, path, project.name)
-    print_summary(found)
-    _list_unmakeable(found)
-    for figure in evaluate(design_of(found), project.goals):
-        print(f"As drawn, {figure.label}: {figure.text}")
+    print_paragraphs(*layout_report(found, project.goals))
     return int(not found.attrs["buildable"])
-
-
-def _list_unmakeable(found: xr.Dataset) -> None:
-    for sheet in found.ring.values:
-        numbers = 1 + found.number.values[(found.sheet.values == sheet) & ~found.makeable.values]
-        if numbers.size:
-            runs = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1)
-            spans = (f"{run[0]}–{run[-1]}" if run.size > 1 else f"{run[0]}" for run in runs)
-            print(f"Cannot be made on sheet {sheet + 1}: cells {', '.join(spans)}")

@@ -4,8 +4,7 @@ import textwrap
 from collections.abc import Iterable
 from pathlib import Path
 
-import xarray as xr
-
+from workbench.io.files import check_suffix
 from workbench.model import DesignError
 
 
@@ -17,8 +16,8 @@ def check_output(option: str, path: str | None, *suffixes: str, inputs: Iterable
     if path is None:
         return
     output = Path(path)
-    if suffixes and output.suffix.lower() not in suffixes:
-        raise DesignError(f"{option} is {path!r}: end it in {' or '.join(suffixes)}.")
+    if suffixes:
+        check_suffix(path, *suffixes, required=True)
     if not output.parent.is_dir():
         raise DesignError(f"{option} is {path!r}, in a folder that does not exist: make the folder first.")
     if output.is_dir():
@@ -27,6 +26,7 @@ def check_output(option: str, path: str | None, *suffixes: str, inputs: Iterable
         raise DesignError(f"{path} is the input, which would be lost: choose another name for {option}.")
 
 
-def print_summary(found: xr.Dataset) -> None:
-    """Print the paragraph that a dataset carries."""
-    print(textwrap.fill(found.attrs["summary"], 100))
+def print_paragraphs(*paragraphs: str) -> None:
+    """Print each, wrapped for a terminal."""
+    for paragraph in paragraphs:
+        print(textwrap.fill(paragraph, 100))

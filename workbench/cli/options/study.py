@@ -6,11 +6,10 @@ from typing import Any
 
 import xarray as xr
 
-from workbench.cli.options.output import check_output, print_summary
+from workbench.cli.options.output import check_output, print_paragraphs
 from workbench.cli.options.values import fraction
-from workbench.io.exporters.csv_file import write_csv
+from workbench.io.exporters.studies import study_columns, write_study
 from workbench.io.project import Project
-from workbench.io.results import save_result
 from workbench.model import DesignError
 
 
@@ -58,20 +57,12 @@ def study_options(project: Project, args: argparse.Namespace) -> dict[str, Any]:
 
 def report_study(found: xr.Dataset, args: argparse.Namespace, table: bool = True) -> None:
     """Print a study, with its `table` of figures or without, and write it to ``--output``."""
-    x = found[found.attrs["x"]]
-    units = x.attrs.get("units", "1")
-    name = x.attrs["long_name"] if x.name == "value" else str(x.name)
-    columns = {name if units == "1" else f"{name} ({units})": x.values}
-    for goal, figure_units in zip(found.goal.values, found.figure_units.values, strict=True):
-        columns[f"{goal}{' (dB)' * (figure_units == 'dB')}"] = found.figure.sel(goal=goal).values
-    columns |= {"passed": found.passed.values.astype(int), "converged": found.converged.values.astype(int)}
+    columns = study_columns(found)
     if table:
         widths = [max(len(header), 12) + 2 for header in columns]
         print("".join(f"{header:>{width}}" for header, width in zip(columns, widths, strict=True)))
         for row in zip(*columns.values(), strict=True):
             print("".join(f"{value:>{width}.6g}" for value, width in zip(row, widths, strict=True)))
-    print_summary(found)
-    if args.output and args.output.lower().endswith(".csv"):
-        write_csv(args.output, columns | {"error": found.error.values})
-    elif args.output:
-        save_result(found, args.output)
+    print_paragraphs(found.attrs["summary"])
+    if args.output:
+        write_study(found, args.output)
