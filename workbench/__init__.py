@@ -26,17 +26,19 @@ from workbench.engine.network import (
 )
 from workbench.engine.power import power, sheet_currents
 from workbench.engine.solver import solve
-from workbench.goals.kinds import (
+from workbench.goals import (
     Beam,
     Cloak,
     CustomGoal,
     FarFieldPattern,
+    Goal,
     LowReflection,
     MatchField,
     ModePurity,
     RadiatedPower,
+    Waves,
 )
-from workbench.goals.merit import evaluate
+from workbench.goals.merit import FigureOfMerit, evaluate
 from workbench.io.exporters.fields import write_cut, write_pattern
 from workbench.io.exporters.layout import write_cell_table, write_layout
 from workbench.io.exporters.profiles import (
@@ -46,6 +48,7 @@ from workbench.io.exporters.profiles import (
     write_expressions,
     write_profiles,
 )
+from workbench.io.exporters.studies import write_study
 from workbench.io.exporters.touchstone import write_touchstone
 from workbench.io.importers.cell_tables import read_cell_admittance, read_cell_table
 from workbench.io.importers.profiles import read_profiles
@@ -55,6 +58,7 @@ from workbench.io.results import load_result, save_result
 from workbench.model import (
     ETA0,
     PEC,
+    CoaxFeed,
     ConvergenceWarning,
     CylindricalMode,
     Design,
@@ -63,9 +67,11 @@ from workbench.model import (
     LineSource,
     Medium,
     PlaneWave,
+    Port,
     PrintedRing,
     Profile,
     Sheet,
+    Source,
     SteppedProfile,
 )
 from workbench.model.dispersion import at_frequency
@@ -75,6 +81,7 @@ from workbench.realization.cells import to_cells
 from workbench.realization.extraction import extract_admittance
 from workbench.realization.lookup import CellTable
 from workbench.realization.loss import with_loss
+from workbench.realization.process import Process
 from workbench.realization.retuning import retune
 from workbench.realization.substrate import RO4003C, Substrate, with_substrate
 from workbench.realization.unrolled import layout
@@ -86,6 +93,8 @@ from workbench.support.extras import MissingExtraError
 from workbench.support.progress import Cancelled
 from workbench.synthesis.influence import sensitivity
 from workbench.synthesis.optimizer import synthesize
+from workbench.synthesis.outcome import Synthesis
+from workbench.synthesis.watch import Status
 from workbench.verification import verify
 
 __version__ = version("metasurface-workbench")
@@ -98,13 +107,16 @@ __all__ = [
     "Cancelled",
     "CellTable",
     "Cloak",
+    "CoaxFeed",
     "ConvergenceWarning",
     "CustomGoal",
     "CylindricalMode",
     "Design",
     "DesignError",
     "FarFieldPattern",
+    "FigureOfMerit",
     "GainWarning",
+    "Goal",
     "LineSource",
     "LowReflection",
     "MatchField",
@@ -112,15 +124,21 @@ __all__ = [
     "MissingExtraError",
     "ModePurity",
     "PlaneWave",
+    "Port",
     "PrecisionWarning",
     "PrintedRing",
+    "Process",
     "Profile",
     "Project",
     "RadiatedPower",
     "Sheet",
+    "Source",
+    "Status",
     "SteppedProfile",
     "Substrate",
+    "Synthesis",
     "TableWarning",
+    "Waves",
     "abcd_matrix",
     "at_frequency",
     "cell_study",
@@ -171,6 +189,7 @@ __all__ = [
     "write_layout",
     "write_pattern",
     "write_profiles",
+    "write_study",
     "write_touchstone",
 ]
 

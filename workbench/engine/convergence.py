@@ -7,18 +7,21 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.engine.cascade import relative_size, solve_truncated
+from workbench.engine.copper import DEFAULT_LEVEL, check_solvable, highest_level
 from workbench.engine.coupling import Coupling
-from workbench.engine.incident import place
 from workbench.engine.solution import Solution
 from workbench.engine.stack import Geometry
 from workbench.engine.system import bytes_needed
-from workbench.model import Design, DesignError, LineSource, checks
+from workbench.model import Design, DesignError, checks
 from workbench.model.limits import MAX_BYTES, MAX_M
-from workbench.model.sources import Source, named_order
+from workbench.model.sources import Source, named_order, outermost_radius
+from workbench.model.units import K0
 
 TOLERANCE = 1e-8
 # For sheets with steps or kinks, whose error falls only as a power of M.
 ROUGH_TOLERANCE = 1e-3
+# For printed rings, whose currents are singular at every edge.
+PRINTED_TOLERANCE = 5e-3
 
 # A one-step estimate this far below the tolerance is believed without a second solve. Near the tolerance it is
 # low by a factor of about ten at worst, on resonant designs.
@@ -30,6 +33,8 @@ _MOST_CELLS_RESOLVED = 800
 
 def default_tolerance(design: Design) -> float:
     """What is asked of a design when the caller asks nothing."""
+    if any(sheet.ring for sheet in design.sheets):
+        return PRINTED_TOLERANCE
     return TOLERANCE if design.is_smooth else ROUGH_TOLERANCE
 
 
@@ -47,6 +52,8 @@ def solve_modes(
 ) -> Solution:
     """The solution at a forced `M`, or at one that meets `tolerance` if `max_M` and memory allow."""
     tolerance = tolerance or default_tolerance(design)
+    if not design.is_smooth:
+        check_solvable(design)
     if M is not None:
         return (_smooth_at if design.is_smooth else _rough_at)(design, sources, M, tolerance)
     first, coupling = first_guess(design, sources, max_M), Coupling(design)
@@ -79,38 +86,66 @@ def _smooth(design: Design, sources: Sequence[Source], first: int, tolerance: fl
 
 
 def _rough(design: Design, sources: Sequence[Source], first: int, tolerance: float, max_M: int) -> Solution:
-    """Double M until the low orders settle."""
-    solution = _rough_at(design, sources, min(2 * _resolving_order(design, first), max_M), tolerance)
-    while not solution.converged and max_M > solution.M:
-        solution = _rough_at(design, sources, min(2 * solution.M, max_M), tolerance, solution)
+    """Raise M, and with it the level to which any copper is resolved, until the low orders settle."""
+    # Printed rings make the matrix full, and leave little for a higher M to find.
+    growth, level = _LEAST_RATIO if any(sheet.ring for sheet in design.sheets) else 2, DEFAULT_LEVEL
+    M = min(math.ceil(growth * _resolving_order(design, first)), max_M)
+    solution = _rough_at(design, sources, M, tolerance)
+    while not solution.converged and max_M > M:
+        M, previous, finest = min(math.ceil(growth * M), max_M), solution, level >= highest_level(design)
+        level += _has_copper(design) and not finest
+        solution = _rough_at(design, sources, M, tolerance, level, None if _has_copper(design) else previous)
+        if finest and solution.error > previous.error / 2:
+            break
     return solution
 
 
 def _rough_at(
-    design: Design, sources: Sequence[Source], M: int, tolerance: float, coarse: Solution | None = None
+    design: Design,
+    sources: Sequence[Source],
+    M: int,
+    tolerance: float,
+    level: int = DEFAULT_LEVEL,
+    coarse: Solution | None = None,
 ) -> Solution:
-    """The solution at `M`, judged against one at a lower order. `coarse` may spare solving that.
+    """The solution at `M`, judged against one at a lower order and `level`. `coarse` may spare solving that.
 
-    The field on a stepped sheet has a step of its own at each cell edge, whose Fourier series converges slowly and
+    The field on a ring of cells has a step of its own at each edge, whose Fourier series converges slowly and
     radiates nothing. So `error` covers only the orders that a smooth design of this size would need.
     """
-    fine, low = solve_truncated(design, sources, M, tolerance), first_guess(design, sources)
+
+    def solved(M: int, level: int) -> Solution:
+        return solve_truncated(design, sources, M, tolerance, Coupling(design, M=M, level=level))
+
+    fine, low = solved(M, level), first_guess(design, sources)
     lower = max(M // 2, _resolving_order(design, low))
-    if lower > M / _LEAST_RATIO:
-        if not fine.converged:
+    if _LEAST_RATIO * lower > M:
+        if not fine.converged and not any(sheet.ring for sheet in design.sheets):
             return fine
         # No lower order has seen the cells, so only a higher one can confirm this.
-        finer = solve_truncated(design, sources, 2 * lower, tolerance)
+        finer = solved(2 * lower, level - 1)
         return replace(fine, error=2 * difference(fine, finer, min(low, M)), sheet_error=difference(fine, finer))
     if coarse is None or lower != coarse.M:
-        coarse = solve_truncated(design, sources, lower, tolerance)
+        coarse = solved(lower, level - 1)
     error = difference(coarse, fine, low)
     return replace(fine, error=error, sheet_error=max(error, difference(coarse, fine)))
 
 
+def _has_copper(design: Design) -> bool:
+    return any(sheet.ring and sheet.ring.sheet_model == "copper" for sheet in design.sheets)
+
+
 def _resolving_order(design: Design, low: int) -> int:
-    """The cells' first harmonic carries the `low` orders out to the cell count, and they must be seen to come back."""
-    return low + min(max(sheet.cells for sheet in design.sheets), _MOST_CELLS_RESOLVED)
+    """The least M that sees all that acts on the `low` orders.
+
+    The first harmonic of ideal cells carries them out to the cell count and back. A printed ring's matrix holds that
+    already, but its patches guide waves up to about twice kρ.
+    """
+    orders = (
+        math.ceil(2 * K0 * sheet.radius) if sheet.ring else low + min(sheet.cells, _MOST_CELLS_RESOLVED)
+        for sheet in design.sheets
+    )
+    return max(low, *orders)
 
 
 def measured_error(solution: Solution, converged: Solution) -> float:
@@ -130,10 +165,9 @@ def first_guess(design: Design, sources: Sequence[Source], max_M: int = MAX_M) -
             f"radius {radii[-1]:g} λ carries orders up to {outermost:.0f}, past the limit M = {MAX_M}. "
             "Radii are in wavelengths."
         )
-    for emitter in place(design, sources):
-        if isinstance(emitter.source, LineSource) and emitter.layer == radii.size:
-            # Enough to list the power of its own modes too, unless it is far off.
-            propagating = max(propagating, min(k[-1] * emitter.rho, 200))
+    if (reach := outermost_radius(design, sources)) > max(radii, default=0):
+        # Enough to list the power of its own modes too, unless it is far off.
+        propagating = max(propagating, min(k[-1] * reach, 200))
     required = named_order(sources)
     guess = max(propagating, required) + 6 * propagating ** (1 / 3) + 4 * min(Coupling(design).reach(MAX_M), 16)
     return max(min(math.ceil(guess) + 4, max_M), required)

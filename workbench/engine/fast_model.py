@@ -53,12 +53,13 @@ class PatchTable:
 
         # Against the logit of the length, both are smooth at either end.
         self._period = period_mm
+        self.shortest_mm, self.longest_mm = _TABLE_ENDS[0] * period_mm, (1 - _TABLE_ENDS[1]) * period_mm
         nodes = np.linspace(logit(_TABLE_ENDS[0]), -logit(_TABLE_ENDS[1]), _TABLE_LENGTHS)
         values = uniform_cells(*site, width_mm, period_mm * expit(nodes), period_mm, cells, conductivity)
         self._spline = CubicSpline(nodes, np.array(values), axis=1)
 
     def covers(self, lengths_mm: np.ndarray) -> np.ndarray:
-        return (_TABLE_ENDS[0] <= lengths_mm / self._period) & (lengths_mm / self._period <= 1 - _TABLE_ENDS[1])
+        return (self.shortest_mm <= lengths_mm) & (lengths_mm <= self.longest_mm)
 
     def __call__(self, lengths_mm: np.ndarray) -> np.ndarray:
         """y and c, along a new first axis."""

@@ -12,14 +12,15 @@ import xarray as xr
 
 from workbench.engine.dataset import labels
 from workbench.engine.system import refuse_oversized
+from workbench.goals import Cloak, RadiatedPower
 from workbench.goals.base import SEARCH_MARGIN, Goal, as_goals
-from workbench.goals.kinds import Cloak, RadiatedPower
 from workbench.goals.merit import FigureOfMerit, evaluate
 from workbench.model import Design, DesignError, LineSource, Sheet, checks
 from workbench.model.boards import board_owners
 from workbench.model.design import as_design
 from workbench.model.limits import MAX_SHEETS
 from workbench.model.records import located
+from workbench.model.runners import checked_runners
 from workbench.model.sources import comes_from_afar
 from workbench.support.blas import single_threaded
 from workbench.support.progress import Progress, reporting
@@ -28,7 +29,6 @@ from workbench.synthesis.freedom import Freedom, Lock, variables_for
 from workbench.synthesis.objective import Objective
 from workbench.synthesis.outcome import Synthesis
 from workbench.synthesis.problem import Problem
-from workbench.synthesis.runners import checked_runners
 from workbench.synthesis.search import Plan, Search
 from workbench.synthesis.watch import Status, Watch
 
