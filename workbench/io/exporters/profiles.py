@@ -8,8 +8,7 @@ import numpy as np
 
 from workbench.io.exporters.csv_file import write_csv
 from workbench.io.files import MAX_TABLE_CELLS, check_suffix
-from workbench.io.importers.sheet_values import NORMALISING, OWN_FAMILY
-from workbench.model import Design, DesignError, Medium, Profile, SteppedProfile, checks
+from workbench.model import ETA0, Design, DesignError, Medium, Profile, SteppedProfile, checks
 from workbench.model.design import as_design
 from workbench.model.profile import AnyProfile
 from workbench.model.sheet import KINDS
@@ -21,6 +20,7 @@ _NAMES = {
     "magnetic": ("Zm", "Rm", "Xm", "ohm"),
     "magnetoelectric": ("chi", "Re_chi", "Im_chi", "1"),
 }
+_TO_SI = {"electric": 1 / ETA0, "magnetic": ETA0, "magnetoelectric": 1.0}
 # A step is drawn as a ramp over this share of a cell, since an interpolation table cannot repeat an angle.
 _RAMP = 1e-6
 
@@ -32,13 +32,8 @@ def _kinds(design: Design) -> list[str]:
     return kinds
 
 
-def _scale(kind: str) -> float:
-    """SI units per normalised unit."""
-    return 1 / NORMALISING[OWN_FAMILY[kind]]
-
-
 def _in_si(design: Design, index: int, kind: str, phi: np.ndarray) -> np.ndarray:
-    return design.sheets[index].profiles.get(kind, Profile())(phi) * _scale(kind)
+    return design.sheets[index].profiles.get(kind, Profile())(phi) * _TO_SI[kind]
 
 
 def _count(profiles: list[AnyProfile], points: int | None, per_period: int, least: int) -> int:
@@ -119,7 +114,7 @@ def _series(design: Design, kind: str, purpose: str) -> list[Profile]:
                 f"sheets[{index}].{kind} is a ring of unit cells, which has no {purpose}: export the profiles or "
                 "the COMSOL table, or the design before it was cut."
             )
-        series.append(Profile.from_coefficients(profile.coefficients * _scale(kind)))
+        series.append(Profile.from_coefficients(profile.coefficients * _TO_SI[kind]))
     return series
 
 

@@ -8,11 +8,11 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from workbench.io.files import reading
-from workbench.io.importers.sheet_tables import frequency_of
-from workbench.io.importers.sheet_values import admittance_of, value_columns
+from workbench.io.importers.quantities import admittance_of, value_columns
+from workbench.io.importers.sheet_rows import frequency_of
 from workbench.io.importers.touchstone import read_touchstone
+from workbench.io.tables.columns import Column, Table, casefolded
 from workbench.io.tables.formats import read_table
-from workbench.io.tables.table import Column, Table, folded
 from workbench.io.tables.units import parse_unit
 from workbench.model import ETA0, DesignError, checks
 from workbench.model.errors import located
@@ -70,7 +70,7 @@ def read_cell_table(
 
 
 def _shape(name: str) -> str:
-    plain = " ".join(folded(name).split())
+    plain = " ".join(casefolded(name).split())
     if re.search("length|radius|diameter|period|pitch|spacing|thick", plain):
         return plain
     return next((shape for shape, words in _SHAPE_WORDS.items() if re.search(words, plain)), plain)
@@ -79,7 +79,7 @@ def _shape(name: str) -> str:
 def _dimension(table: Table, wanted: str | None) -> Column:
     if wanted is not None:
         for column in table.columns:
-            if folded(wanted).strip() in (folded(column.header), folded(column.name)):
+            if casefolded(wanted).strip() in (casefolded(column.header), casefolded(column.name)):
                 return column
         raise DesignError(f"column is {checks.shown(wanted)}: the table has {table.listing}.")
 

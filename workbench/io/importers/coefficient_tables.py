@@ -5,20 +5,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from workbench.io.importers.column_names import meaning_of
 from workbench.io.importers.fitting import Fit, cut_off, fit_profile
-from workbench.io.importers.headers import meaning_of
-from workbench.io.importers.sheet_tables import (
-    Found,
-    Options,
+from workbench.io.importers.quantities import Quantity
+from workbench.io.importers.sheet_rows import (
+    FittedSheet,
+    ReadOptions,
     check_sheet_count,
-    chosen_series,
+    chosen_quantities,
     radius_of,
     rows_by_sheet,
     sheet_column,
     shows_gain,
 )
-from workbench.io.importers.sheet_values import Series
-from workbench.io.tables.table import Column, Table
+from workbench.io.tables.columns import Column, Table
 from workbench.model import DesignError, Profile, checks
 from workbench.model.limits import MAX_K
 
@@ -45,23 +45,23 @@ def _is_wide(table: Table) -> bool:
     return any(meaning_of(column.name, terms=True).term == "p0" for column in table.columns)
 
 
-def sheets_from_coefficients(table: Table, options: Options) -> Iterator[Found]:
+def sheets_from_coefficients(table: Table, options: ReadOptions) -> Iterator[FittedSheet]:
     """The profile of each sheet in `table`, cut off or padded to K if that is given."""
     names = _name_column(table)
     orders = None if names else _order_column(table)
-    all_series = chosen_series(table, [c for c in (names, orders) if c], options, terms=not names)
+    quantities = chosen_quantities(table, [c for c in (names, orders) if c], options, terms=not names)
     blocks = rows_by_sheet(table)
     if not names and not orders and not sheet_column(table):
         blocks = {str(row + 1): np.array([row]) for row in blocks[""]}
         check_sheet_count(len(blocks))
     sheets: dict[tuple[str, str, bool], dict[tuple[str, int], complex]] = {}
-    for series in all_series:
-        label, places = _places(series, names, orders)
+    for quantity in quantities:
+        label, places = _places(quantity, names, orders)
         for block, rows in blocks.items():
-            coefficients = sheets.setdefault((block, label, series.needs_inverting(options.kind)), {})
+            coefficients = sheets.setdefault((block, label, quantity.needs_inverting(options.kind)), {})
             for row in rows:
-                if not np.isnan(series.values[row]) or series.columns[1:]:
-                    _put(coefficients, places[row], series, row)
+                if not np.isnan(quantity.values[row]) or quantity.columns[1:]:
+                    _put(coefficients, places[row], quantity, row)
         check_sheet_count(len(sheets))
     for (block, label, inverted), coefficients in sheets.items():
         profile = _profile(coefficients)
@@ -69,36 +69,36 @@ def sheets_from_coefficients(table: Table, options: Options) -> Iterator[Found]:
             profile = Profile.from_coefficients(profile.coefficients.conj())
         fit = _inverse(profile, options.K) if inverted else cut_off(profile, options.K)
         gain = shows_gain(profile.samples(), options.kind)
-        yield Found(f"{block} {label}".strip(), fit, gain, *radius_of(table, blocks[block]))
+        yield FittedSheet(f"{block} {label}".strip(), fit, gain, *radius_of(table, blocks[block]))
 
 
-def _places(series: Series, names: Column | None, orders: Column | None) -> tuple[str, list[tuple[str, int]]]:
-    """The label of the sheet, and the term and order that each row of `series` gives."""
-    column = series.columns[0]
+def _places(quantity: Quantity, names: Column | None, orders: Column | None) -> tuple[str, list[tuple[str, int]]]:
+    """The label of the sheet, and the term and order that each row of `quantity` gives."""
+    column = quantity.columns[0]
     if names:
         matches = (match for text in names.texts if (match := _NAMED.fullmatch(text)))
-        return series.label, [(match[1].lower().replace("p", "p0"), int(match[2])) for match in matches]
-    if not series.term:
+        return quantity.label, [(match[1].lower().replace("p", "p0"), int(match[2])) for match in matches]
+    if not quantity.term:
         raise DesignError(f"{column.title} does not say which coefficient it holds: name it q (cos), r (sin) or c.")
     if orders:
-        label = series.label.removeprefix("0").strip() if series.term == "p0" else series.label
+        label = quantity.label.removeprefix("0").strip() if quantity.term == "p0" else quantity.label
         numbers = zip(orders.rows, orders.reals(), strict=True)
         return " ".join(word for word in label.split() if word != orders.key[-1]), [
-            (series.term, checks.whole_number(f"row {row} of {orders.title}", k, -MAX_K, MAX_K)) for row, k in numbers
+            (quantity.term, checks.whole_number(f"row {row} of {orders.title}", k, -MAX_K, MAX_K)) for row, k in numbers
         ]
-    if series.term == "c":
+    if quantity.term == "c":
         raise DesignError(f"{column.title} cannot give the sign of its order: put the orders in a column named k.")
-    digits = [word for word in series.label.split() if word.isdecimal()]
-    order = int(digits[0]) if digits else int(series.term != "p0")
-    label = series.label.replace(digits[0], "", 1).strip() if digits else series.label
-    return label, [(series.term, order)] * len(column.cells)
+    digits = [word for word in quantity.label.split() if word.isdecimal()]
+    order = int(digits[0]) if digits else int(quantity.term != "p0")
+    label = quantity.label.replace(digits[0], "", 1).strip() if digits else quantity.label
+    return label, [(quantity.term, order)] * len(column.cells)
 
 
-def _put(coefficients: dict[tuple[str, int], complex], place: tuple[str, int], series: Series, row: int) -> None:
-    (term, order), value = place, complex(series.values[row])
-    where = f"row {series.columns[0].rows[row]} of {series.columns[0].title}"
+def _put(coefficients: dict[tuple[str, int], complex], place: tuple[str, int], quantity: Quantity, row: int) -> None:
+    (term, order), value = place, complex(quantity.values[row])
+    where = f"row {quantity.columns[0].rows[row]} of {quantity.columns[0].title}"
     if np.isnan(value):
-        if any(column.cells[row] != "" for column in series.columns):
+        if any(column.cells[row] != "" for column in quantity.columns):
             raise DesignError(f"{where} has only one part of its value: fill in the other, with 0 if need be.")
         return
     if value == 0:

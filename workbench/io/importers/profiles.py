@@ -7,21 +7,24 @@ from functools import reduce
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from workbench.io.files import reading
 from workbench.io.importers.coefficient_tables import holds_coefficients, sheets_from_coefficients
-from workbench.io.importers.headers import sheet_order
+from workbench.io.importers.column_names import sheet_order
 from workbench.io.importers.sample_tables import angle_columns, sheets_from_samples, unnamed_angle
-from workbench.io.importers.sheet_tables import (
-    Found,
-    Options,
+from workbench.io.importers.sheet_rows import (
+    FittedSheet,
+    ReadOptions,
     check_sheet_count,
     frequency_of,
     lists_radii,
     with_listed_radii,
 )
+from workbench.io.tables.columns import Table
 from workbench.io.tables.formats import read_tables
-from workbench.io.tables.table import Table
-from workbench.model import Design, DesignError, GainWarning, Profile, Sheet, checks
+from workbench.model import PEC, Design, DesignError, GainWarning, Medium, Profile, Sheet, checks
+from workbench.model.boards import board_faces
 from workbench.model.design import as_design
 from workbench.model.errors import TableWarning, located
 from workbench.model.limits import MAX_K, MAX_SHEETS
@@ -38,12 +41,14 @@ class FittedProfiles(list[Profile]):
     An error is the RMS difference between profile and table round the circle, over the table's RMS.
     """
 
-    def __init__(self, sheets: Sequence[Found], kind: str, frequency: float | None, setting: Mapping[str, Any]) -> None:
+    def __init__(
+        self, sheets: Sequence[FittedSheet], kind: str, frequency: float | None, variables: Mapping[str, Any]
+    ) -> None:
         super().__init__(sheet.fit.profile for sheet in sheets)
         self.labels = [sheet.label or str(number) for number, sheet in enumerate(sheets, 1)]
         self.errors = [sheet.fit.error for sheet in sheets]
         self.kind, self.frequency, self._sheets = kind, frequency, sheets
-        self.polarization, self._media = setting.get("polarization"), setting.get("media", ())
+        self.polarization, self._media = _stored_setting(variables)
 
     @property
     def summary(self) -> str:
@@ -82,9 +87,12 @@ class FittedProfiles(list[Profile]):
         media = self._media if len(self._media) == len(radii) + 1 else None
         bare = empty.replace(sheets=map(Sheet, radii), media=media, polarization=self.polarization or "TM")
         design = self.applied_to(bare)
-        for index, profile in enumerate(self):
-            if not profile and design.media[index] != design.media[index + 1]:  # a bare interface is written as zeros
-                design = design.with_sheet(index, **{self.kind: None})
+        # A bare interface is written as zeros.
+        stripped = design.replace(
+            sheets=[s if p else Sheet(s.radius) for s, p in zip(design.sheets, self, strict=True)]
+        )
+        for index in board_faces(stripped):
+            design = design.with_sheet(index, **{self.kind: None})
         return design
 
     def applied_to(self, design: Design, sheets: Sequence[int] | None = None) -> Design:
@@ -94,7 +102,7 @@ class FittedProfiles(list[Profile]):
         """
         everything = range(len(as_design(design).sheets))
         if sheets is None:
-            sheets = [i for i in everything if len(everything) == len(self) or design.sheets[i].profiles]
+            sheets = [i for i in everything if len(everything) == len(self) or design.sheets[i].parts]
         sheets = [
             checks.whole_number("sheets", i, 0, len(everything) - 1) for i in checks.items("sheets", sheets, MAX_SHEETS)
         ]
@@ -144,9 +152,9 @@ def read_profiles(
         conjugate: the table is written for e^{−iωt}.
     """
     K = None if K is None else checks.whole_number("K", K, 0, MAX_K)
-    options = Options(K, unit, angle_unit, quantity, checks.one_of("kind", kind, KINDS), columns, bool(conjugate))
+    options = ReadOptions(K, unit, angle_unit, quantity, checks.one_of("kind", kind, KINDS), columns, bool(conjugate))
     with reading(path):
-        everything = read_tables(path, worksheet, decimal)
+        everything = [_with_scalars(table) for table in read_tables(path, worksheet, decimal, "p0")]
         tables = [table for table in everything if angle_columns(table) or holds_coefficients(table)] or [
             max(everything, key=lambda table: sum(len(column.cells) for column in table.columns if column.is_numeric))
         ]
@@ -158,30 +166,48 @@ def read_profiles(
                 "the worksheets are for different frequencies: choose one with `worksheet`.", argument="worksheet"
             )
         for table in tables:
-            prefix = table.name if len(tables) > 1 else ""
+            prefix = table.worksheet if len(tables) > 1 else ""
             with located(prefix and f"worksheet {prefix!r}"):
                 sheets += [found._replace(label=f"{prefix} {found.label}".strip()) for found in _sheets(table, options)]
             check_sheet_count(len(sheets))
         sheets = _innermost_first(reduce(with_listed_radii, listings, sheets))
-    profiles = FittedProfiles(sheets, options.kind, next(iter(frequencies), None), tables[0].setting)
+    profiles = FittedProfiles(sheets, options.kind, next(iter(frequencies), None), tables[0].variables)
     for notice in _notices(profiles.labels, sheets, options):
         warnings.warn(type(notice)(f"{Path(path).name}: {notice}", argument=notice.argument), stacklevel=2)
     return profiles
 
 
-def _sheets(table: Table, options: Options) -> Iterator[Found]:
+def _with_scalars(table: Table) -> Table:
+    return table.with_parameters(n for n in table.parameters if n.casefold().startswith(("freq", "radi", "rho")))
+
+
+def _stored_setting(variables: Mapping[str, Any]) -> tuple[str | None, list[Any]]:
+    """The polarisation and the media, as `write_coefficients` stores them."""
+    if (polarization := str(variables.get("polarization"))).upper() not in ("TM", "TE"):
+        return None, []
+    eps, mu = (np.ravel(variables.get(name, [])) for name in ("eps", "mu"))
+    # In anyone else's file, variables of these names may be anything, such as values in SI.
+    if "convention" not in variables or not eps.size == mu.size <= MAX_SHEETS + 1:
+        return polarization, []
+    with located("eps and mu"):
+        return polarization, [PEC if np.isnan(pair[0]) else Medium(*pair) for pair in zip(eps, mu, strict=True)]
+
+
+def _sheets(table: Table, options: ReadOptions) -> Iterator[FittedSheet]:
     angles = angle_columns(table)
     if not angles and holds_coefficients(table):
         return sheets_from_coefficients(table, options)
     return sheets_from_samples(table, angles or [unnamed_angle(table)], options)
 
 
-def _innermost_first(sheets: list[Found]) -> list[Found]:
+def _innermost_first(sheets: list[FittedSheet]) -> list[FittedSheet]:
     sheets = [sheets[index] for index in sheet_order([sheet.label for sheet in sheets])]
     return sorted(sheets, key=lambda sheet: sheet.radius or 0) if all(sheet.radius for sheet in sheets) else sheets
 
 
-def _notices(labels: list[str], sheets: list[Found], options: Options) -> Iterator[TableWarning | GainWarning]:
+def _notices(
+    labels: list[str], sheets: list[FittedSheet], options: ReadOptions
+) -> Iterator[TableWarning | GainWarning]:
     for label, (_, (profile, error), gain, *_) in zip(labels, sheets, strict=True):
         if error > POOR_FIT:
             yield TableWarning(

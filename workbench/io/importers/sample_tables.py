@@ -5,19 +5,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from workbench.io.importers.column_names import meaning_of
 from workbench.io.importers.fitting import fit_profile
-from workbench.io.importers.headers import meaning_of
-from workbench.io.importers.sheet_tables import (
-    Found,
-    Options,
+from workbench.io.importers.quantities import Quantity
+from workbench.io.importers.sheet_rows import (
+    FittedSheet,
+    ReadOptions,
     check_sheet_count,
-    chosen_series,
+    chosen_quantities,
     radius_of,
     rows_by_sheet,
     shows_gain,
 )
-from workbench.io.importers.sheet_values import Series
-from workbench.io.tables.table import Column, Table
+from workbench.io.tables.columns import Column, Table
 from workbench.io.tables.units import parse_unit, unit_argument
 from workbench.model import DesignError
 from workbench.model.errors import TableWarning, located
@@ -51,32 +51,32 @@ def unnamed_angle(table: Table) -> Column:
     return numeric[0]
 
 
-def sheets_from_samples(table: Table, angles: list[Column], options: Options) -> Iterator[Found]:
+def sheets_from_samples(table: Table, angles: list[Column], options: ReadOptions) -> Iterator[FittedSheet]:
     """A fit for each sheet in `table`."""
     radians = {column: _radians(column, options.angle_unit) for column in angles}
     _centre_cells(radians)
-    all_series, blocks = chosen_series(table, angles, options), rows_by_sheet(table)
-    check_sheet_count(len(all_series) * len(blocks))
-    for series in all_series:
-        angle = _angle_of(series, angles)
-        phi, values = radians[angle], series.as_kind(options.kind)
+    quantities, blocks = chosen_quantities(table, angles, options), rows_by_sheet(table)
+    check_sheet_count(len(quantities) * len(blocks))
+    for quantity in quantities:
+        angle = _angle_of(quantity, angles)
+        phi, values = radians[angle], quantity.as_kind(options.kind)
         values = values.conj() if options.conjugate else values
         for index in np.flatnonzero(np.isnan(phi) & ~np.isnan(values))[:1]:
             raise DesignError(f"row {angle.rows[index]} of {angle.title} is empty: give its angle, or remove the row.")
         if (empty := np.flatnonzero(np.isnan(values) & ~np.isnan(phi))).size:
             warnings.warn(
-                f"rows with no value were left out of the fit of {series.columns[0].title}: {empty.size} in all, "
+                f"rows with no value were left out of the fit of {quantity.columns[0].title}: {empty.size} in all, "
                 f"from row {angle.rows[empty[0]]}.",
                 TableWarning,
                 stacklevel=2,
             )
         for block, rows in blocks.items():
-            label, filled = f"{block} {series.label}".strip(), rows[~np.isnan(values[rows])]
+            label, filled = f"{block} {quantity.label}".strip(), rows[~np.isnan(values[rows])]
             with located(label and f"sheet {label}"):
                 if not filled.size:
-                    raise DesignError(f"{series.columns[0].title} has no values: fill it in or remove it.")
+                    raise DesignError(f"{quantity.columns[0].title} has no values: fill it in or remove it.")
                 fit = fit_profile(phi[filled], values[filled], options.K)
-            yield Found(label, fit, shows_gain(values[filled], options.kind), *radius_of(table, rows))
+            yield FittedSheet(label, fit, shows_gain(values[filled], options.kind), *radius_of(table, rows))
 
 
 def _radians(column: Column, angle_unit: str | None) -> np.ndarray:
@@ -102,7 +102,7 @@ def _centre_cells(radians: dict[Column, np.ndarray]) -> None:
         radians[start] = radians[end] = radians[start] + width / 2
 
 
-def _angle_of(series: Series, angles: list[Column]) -> Column:
-    """The angle column with the same label as `series`, or else the nearest to its left."""
-    alike = [column for column in angles if meaning_of(column.name).label == series.label] or angles
-    return next((column for column in reversed(alike) if column.position < series.columns[0].position), alike[0])
+def _angle_of(quantity: Quantity, angles: list[Column]) -> Column:
+    """The angle column with the same label as `quantity`, or else the nearest to its left."""
+    alike = [column for column in angles if meaning_of(column.name).label == quantity.label] or angles
+    return next((column for column in reversed(alike) if column.position < quantity.columns[0].position), alike[0])

@@ -1,6 +1,5 @@
 """Touchstone files, through scikit-rf."""
 
-import bisect
 import io
 import re
 from pathlib import Path
@@ -8,21 +7,11 @@ from types import ModuleType
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
-from workbench.engine.convergence import TOLERANCE, solve_modes
-from workbench.engine.network.labelled import network_of
-from workbench.engine.network.matrices import s_matrix
 from workbench.io.files import damaged_as, decode, read_bytes
-from workbench.model import Design, DesignError, LineSource, checks
-from workbench.model.design import as_design
-from workbench.model.limits import MAX_RADIUS
-from workbench.model.units import C0
-from workbench.support.atomic import PathLike, write_atomically
+from workbench.model import DesignError
+from workbench.support.atomic import PathLike
 from workbench.support.extras import require
-
-# This order has 602 ports, and a file of over 20 MB.
-MAX_TOUCHSTONE_M = 150
 
 # The numbers on a line of data; a two-port's noise lines have five. scikit-rf would regroup other counts silently.
 _LINE_LENGTHS = {".s1p": (3,), ".s2p": (9, 5)}
@@ -93,61 +82,3 @@ def _option_line(line: str, number: int) -> str:
     if not all(re.fullmatch(r"[\d.e+-]+", word) for word in ohms):
         raise DesignError(f"line {number} is {line[:60]!r}: give S-parameters, with options as in '# GHz S RI R 50'.")
     return f"# {' '.join(chosen)} r {' '.join(ohms or ['50'])}"
-
-
-def port_order(design: Design, M: int | None = None) -> int:
-    """`M`, or by default the order at which the design's field converges under a source well outside it.
-
-    The evanescent ports cannot be dropped: ending them without reflection is not what a real core does to them.
-    """
-    if not as_design(design).sheets:
-        raise DesignError("the design has no sheets, so it has no ports: add one.")
-    if M is not None:
-        return checks.whole_number("M", M, 0, MAX_TOUCHSTONE_M)
-    probe = LineSource(min(4 * design.radii[-1], MAX_RADIUS))
-    solution = solve_modes(design, (probe,), None, TOLERANCE, MAX_TOUCHSTONE_M)
-    if not solution.converged:
-        raise DesignError(
-            f"the design has not converged by M = {MAX_TOUCHSTONE_M}, the limit for Touchstone: give `M` to "
-            "write a truncated matrix.",
-            argument="M",
-        )
-    # The solver overshoots, which costs it little; here the file grows as M².
-    return bisect.bisect(range(solution.M), False, key=lambda order: solve_modes(design, (probe,), order).converged)
-
-
-def touchstone_suffix(M: int) -> str:
-    """The suffix for an S matrix of orders −M…M on two sides."""
-    return f".s{4 * M + 2}p"
-
-
-def write_touchstone(network: Design | xr.DataArray, path: PathLike, M: int | None = None) -> None:
-    """Write a design's S matrix, or one from `s_matrix`, with ports named from "inner m=-M" to "outer m=+M".
-
-    There are 2(2M+1) ports, and the file's name must say so, as .s62p does for M = 15. For a design, M defaults
-    to the one that the name implies.
-    """
-    skrf, suffix = _skrf(), Path(path).suffix.lower()
-    if isinstance(network, Design):
-        named = (order for order in range(MAX_TOUCHSTONE_M + 1) if touchstone_suffix(order) == suffix)
-        M = port_order(network, next(named, None) if M is None else M)
-    elif M is not None:
-        raise DesignError("M applies to a design, and an S matrix has its own: leave it out.")
-    else:
-        M = checks.whole_number("M", network_of(network, ("S",)).M, 0, MAX_TOUCHSTONE_M)
-    if suffix != touchstone_suffix(M):
-        raise DesignError(
-            f"{Path(path).name} would hold {4 * M + 2} ports, which Touchstone readers learn from the name: "
-            f"end it in {touchstone_suffix(M)}."
-        )
-    matrix = s_matrix(network, M) if isinstance(network, Design) else network
-    frequency, metres = skrf.Frequency.from_f([matrix.frequency], unit="Hz"), C0 / matrix.frequency
-    written = skrf.Network(frequency=frequency, s=network_of(matrix).values[None], z0=50)
-    written.port_names = [f"{side} m={mode:+d}" for side in ("inner", "outer") for mode in range(-M, M + 1)]
-    written.comments = (
-        f" {matrix.polarization} power waves of the modes exp(-j*m*phi), truncated at M = {M}; time exp(+j*omega*t).\n"
-        f" The inner ports are at radius {matrix.inner_radius * metres:.12g} m and the outer at "
-        f"{matrix.outer_radius * metres:.12g} m.\n"
-        " Each wave is normalised to its own mode, so the 50 ohm is nominal: do not renormalise."
-    )
-    write_atomically(path, written.write_touchstone("network", return_string=True, skrf_comment=False, form="ri"))

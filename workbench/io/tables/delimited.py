@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 
 from workbench.io.files import check_cells, check_columns
-from workbench.io.tables.headed_block import Row, cell_from_text, data_extent, table_from_rows
-from workbench.io.tables.table import Table, as_text
+from workbench.io.tables.columns import Table, as_text
+from workbench.io.tables.table_finder import Row, cell_from_text, data_extent, table_from_rows
 from workbench.io.tables.units import split_header
 from workbench.model import DesignError
 

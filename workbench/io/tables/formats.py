@@ -3,15 +3,17 @@
 from pathlib import Path
 
 from workbench.io.files import decode, read_bytes
+from workbench.io.tables.columns import Table
 from workbench.io.tables.delimited import table_from_text
 from workbench.io.tables.matlab import tables_from_matlab
-from workbench.io.tables.table import Table
 from workbench.io.tables.workbook import tables_from_workbook
 from workbench.model import DesignError, checks
 from workbench.support.atomic import PathLike
 
 
-def read_tables(path: PathLike, worksheet: str | None = None, decimal: str | None = None) -> list[Table]:
+def read_tables(
+    path: PathLike, worksheet: str | None = None, decimal: str | None = None, one_per_row: str | None = None
+) -> list[Table]:
     """The tables in a text, xlsx or MATLAB file: at least one. Messages leave naming the file to the caller."""
     decimal = None if decimal is None else checks.one_of("decimal", decimal, (".", ","))
     content = read_bytes(path)
@@ -22,7 +24,7 @@ def read_tables(path: PathLike, worksheet: str | None = None, decimal: str | Non
     elif content.startswith(b"\xd0\xcf\x11\xe0"):
         raise DesignError("the file is an old (.xls) or password-protected workbook: save it as plain .xlsx or CSV.")
     elif b"\0" in content[:128] and (content.startswith(b"MATLAB") or Path(path).suffix.lower() == ".mat"):
-        tables = tables_from_matlab(content)
+        tables = tables_from_matlab(content, one_per_row)
     else:
         table = table_from_text(decode(content, code_pages=True), decimal)
         tables = [table] if table else []
@@ -35,8 +37,8 @@ def read_table(path: PathLike, worksheet: str | None = None, decimal: str | None
     """The one table in a file. A worksheet with a single numeric column is taken for notes."""
     tables = read_tables(path, worksheet, decimal)
     tables = [table for table in tables if sum(column.is_numeric for column in table.columns) > 1] or tables
-    if len(tables) > 1 and tables[0].name:
-        names = ", ".join(repr(table.name) for table in tables)
+    if len(tables) > 1 and tables[0].worksheet:
+        names = ", ".join(repr(table.worksheet) for table in tables)
         raise DesignError(
             f"the worksheets {names} each hold a table: choose one with `worksheet`.", argument="worksheet"
         )

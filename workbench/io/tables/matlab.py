@@ -11,20 +11,19 @@ from typing import Any
 import numpy as np
 
 from workbench.io.files import MAX_UNPACKED_BYTES, check_cells, check_columns, check_size, damaged_as
-from workbench.io.tables.table import Column, Table
-from workbench.model import PEC, DesignError, Medium
-from workbench.model.errors import located
-from workbench.model.limits import MAX_SHEETS
+from workbench.io.tables.columns import Column, Table
+from workbench.model import DesignError
 
 _HEADER_BYTES = 128
 _COMPRESSED = 15
 _DEEPEST = 4
 
 
-def tables_from_matlab(content: bytes) -> list[Table]:
+def tables_from_matlab(content: bytes, one_per_row: str | None) -> list[Table]:
     """A table for each length of vector, with a column for each vector and for each column of a matrix.
 
-    The text variable `NAME_unit` is the unit of NAME. Coefficients `p0`, `q` and `r` have a row for each sheet.
+    The text variable `NAME_unit` is the unit of NAME. If a name ends in `one_per_row`, there is one table, with
+    a row for each entry of that variable.
     """
     with damaged_as("a MATLAB file"):
         variables = dict(_hdf5_variables(content) if _is_hdf5(content) else _variables(content))
@@ -35,26 +34,21 @@ def tables_from_matlab(content: bytes) -> list[Table]:
         raise DesignError(
             "the file has no numeric vector or matrix: save plain arrays, or a MATLAB table with writetable."
         )
-    lengths = [array.size for name, array in arrays.items() if name.casefold().endswith("p0")][:1]
+    lengths = [array.size for name, array in arrays.items() if one_per_row and name.casefold().endswith(one_per_row)][
+        :1
+    ]
     lengths = lengths or [array.size for array in arrays.values() if 1 in array.shape and array.size > 1]
     lengths = lengths or [max(array.shape) for array in arrays.values()]
     check_columns(len(arrays))
     units = {name: value.strip() for name, value in variables.items() if isinstance(value, str)}
-    setting = _setting(arrays, units)
-    return [Table(_columns(arrays, units, length), "", setting) for length in sorted(set(lengths), reverse=True)]
+    scalars = {_header(name, units): complex(array.item()) for name, array in arrays.items() if array.size == 1}
+    tables = (_columns(arrays, units, length) for length in sorted(set(lengths), reverse=True))
+    return [Table(columns, parameters=scalars, variables=arrays | units) for columns in tables]
 
 
-def _setting(arrays: dict[str, np.ndarray], texts: dict[str, str]) -> dict[str, Any]:
-    """The polarisation and the media, as `write_coefficients` stores them."""
-    setting: dict[str, Any] = {}
-    if texts.get("polarization", "").upper() in ("TM", "TE"):
-        setting["polarization"] = texts["polarization"]
-    eps, mu = (arrays.get(name, np.zeros(0)).ravel() for name in ("eps", "mu"))
-    # In anyone else's file, variables of these names may be anything, such as values in SI.
-    if "convention" in texts and setting and eps.size == mu.size <= MAX_SHEETS + 1:
-        with located("eps and mu"):
-            setting["media"] = [PEC if np.isnan(pair[0]) else Medium(*pair) for pair in zip(eps, mu, strict=True)]
-    return setting
+def _header(name: str, units: dict[str, str]) -> str:
+    unit = units.get(f"{name}_unit") or units.get(f"{name}_units")
+    return f"{name} [{unit}]" if unit else name
 
 
 def _is_hdf5(content: bytes) -> bool:
@@ -65,18 +59,14 @@ def _is_hdf5(content: bytes) -> bool:
 def _columns(arrays: dict[str, np.ndarray], units: dict[str, str], length: int) -> tuple[Column, ...]:
     columns: list[Column] = []
     for name, array in arrays.items():
-        if array.size == 1 and name.casefold().startswith(("freq", "radi", "rho")):
-            array = np.full((length, 1), array.item())
         if length not in array.shape:
             continue
         array = array if array.shape[0] == length else array.T
         check_columns(len(columns) + array.shape[1])
-        unit = units.get(f"{name}_unit") or units.get(f"{name}_units")
-        # Alone in the file, a matrix holds the angle too, and its name says nothing of any one column.
+        # Alone in the file, a matrix is the whole table, and its name says nothing of any one column.
         nameless = array.shape[1] > 1 and sum(length in other.shape for other in arrays.values()) == 1
         for index, values in enumerate(array.T, 1):
-            numbered = f"{index} {name}" if array.shape[1] > 1 else name
-            header = "" if nameless else f"{numbered} [{unit}]" if unit else numbered
+            header = "" if nameless else f"{index} " * (array.shape[1] > 1) + _header(name, units)
             columns.append(Column(header, values.astype(complex).tolist(), range(1, length + 1), len(columns) + 1))
     return tuple(columns)
 

@@ -20,7 +20,7 @@ _PREFIXES |= {"n": 1e-9, "p": 1e-12, "f": 1e-15}
 _OHMS = ("ω", "ohm", "ohms")
 
 
-def _spelled(dimension: str, factor: float, *spellings: str) -> dict[str, Unit]:
+def _aliases(dimension: str, factor: float, *spellings: str) -> dict[str, Unit]:
     return dict.fromkeys(spellings, Unit(dimension, factor))
 
 
@@ -37,16 +37,16 @@ _UNITS = {
     **_prefixed("frequency", {"": 1, "k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12}, "hz"),
     **_prefixed("capacitance", _PREFIXES, "f"),
     **_prefixed("inductance", _PREFIXES, "h"),
-    **_spelled("admittance", 1, "1/ω", "1/ohm", "ω^-1", "ohm^-1"),
-    **_spelled("length", 25.4e-6, "mil", "mils"),
-    **_spelled("length", 25.4e-3, "in", "inch"),
-    **_spelled("wavelengths", 1, "λ", "λ0", "lambda", "lambda0", "wavelength", "wavelengths"),
-    **_spelled(
+    **_aliases("admittance", 1, "1/ω", "1/ohm", "ω^-1", "ohm^-1"),
+    **_aliases("length", 25.4e-6, "mil", "mils"),
+    **_aliases("length", 25.4e-3, "in", "inch"),
+    **_aliases("wavelengths", 1, "λ", "λ0", "lambda", "lambda0", "wavelength", "wavelengths"),
+    **_aliases(
         "angle", math.pi / 180, "deg", "degs", "degree", "degrees", "°", "o", "degré", "degrés", "grados", "gradi"
     ),
-    **_spelled("angle", 1, "rad", "radian", "radians"),
-    **_spelled("angle", 1e-3, "mrad"),
-    **_spelled("normalised", 1, "1", "norm", "normalised", "normalized"),
+    **_aliases("angle", 1, "rad", "radian", "radians"),
+    **_aliases("angle", 1e-3, "mrad"),
+    **_aliases("normalised", 1, "1", "norm", "normalised", "normalized"),
 }
 EXAMPLES = {
     "admittance": "S or mS",

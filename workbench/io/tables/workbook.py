@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from workbench.io.files import MAX_UNPACKED_BYTES, check_cells, check_size, damaged_as
-from workbench.io.tables.headed_block import Row, cell_from_text, table_from_rows
-from workbench.io.tables.table import Cell, Table
+from workbench.io.tables.columns import Cell, Table
+from workbench.io.tables.table_finder import Row, cell_from_text, table_from_rows
 from workbench.model import DesignError, checks
 
 

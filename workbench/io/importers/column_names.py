@@ -4,7 +4,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from workbench.io.tables.table import folded
+from workbench.io.tables.columns import casefolded
 
 # Each symbol's family of quantities, and the part of the complex value that it stands for.
 SYMBOLS = {
@@ -69,7 +69,7 @@ class Meaning(NamedTuple):
 
 def words_in(text: str) -> list[str]:
     """The words and numbers in `text`, in lower case, with 01 and 1.0 written as 1."""
-    found = re.findall(r"\d+(?:\.\d+)?|[^\W\d_]+", folded(text))
+    found = re.findall(r"\d+(?:\.\d+)?|[^\W\d_]+", casefolded(text))
     return [f"{float(word):.12g}" if word[0].isdecimal() else word for word in found]
 
 

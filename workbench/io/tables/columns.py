@@ -3,9 +3,10 @@
 import cmath
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -13,14 +14,13 @@ import numpy as np
 from workbench.io.tables.numerals import Numeral, proven_marks
 from workbench.io.tables.units import EXAMPLES, parse_unit, split_header
 from workbench.model import DesignError, checks
-from workbench.model.errors import TableWarning as TableWarning
 from workbench.model.limits import MAX_MAGNITUDE
 
 # Text, a number still in text, or a number that the file stored as one. An empty cell is "".
 Cell = str | Numeral | complex
 
 
-def folded(text: str) -> str:
+def casefolded(text: str) -> str:
     """`text` without the differences of letter case and Unicode form that people do not mean."""
     return unicodedata.normalize("NFKC", text).casefold()
 
@@ -53,13 +53,18 @@ class Column:
     @cached_property
     def key(self) -> str:
         """The letters and digits of the name, in lower case."""
-        return re.sub(r"[\W_]", "", folded(self.name))
+        return re.sub(r"[\W_]", "", casefolded(self.name))
 
     @cached_property
     def unit(self) -> str:
         """The unit as written in the header, or else beside the numbers, or else empty."""
         typed = (cell.unit for cell in self.cells if isinstance(cell, Numeral) and cell.unit)
         return split_header(self.header)[1] or next(typed, "")
+
+    @cached_property
+    def dimension(self) -> str:
+        """What the unit measures, such as "length"; empty if there is none or it is unknown."""
+        return getattr(parse_unit(self.unit), "dimension", "")
 
     @cached_property
     def is_numeric(self) -> bool:
@@ -144,18 +149,42 @@ def as_text(cell: Cell) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Columns of equal length. `name` is that of the worksheet, if there is one.
+    """Columns of equal length. `worksheet` names the one that it is on, if any.
 
-    `setting` holds any `polarization` and `media` that the file states, as `Design` takes them.
+    Where a file holds several curves, `title` and `parameters` are what tells this one from the others. In a MATLAB
+    file, `parameters` are the scalars, by header, and `variables` everything, by name.
     """
 
     columns: tuple[Column, ...]
-    name: str = ""
-    setting: Mapping[str, Any] = field(default_factory=dict)
+    worksheet: str = ""
+    title: str = ""
+    parameters: Mapping[str, Cell] = field(default_factory=dict)
+    variables: Mapping[str, Any] = field(default_factory=dict)
+
+    def with_columns(self, columns: Iterable[Column]) -> "Table":
+        """This table with other columns."""
+        return replace(self, columns=tuple(columns))
+
+    def with_rows(self, keep: Sequence[bool] | np.ndarray) -> "Table":
+        """The rows for which `keep` is true."""
+        return self.with_columns(
+            replace(c, cells=list(compress(c.cells, keep)), rows=list(compress(c.rows, keep))) for c in self.columns
+        )
+
+    def with_parameters(self, names: Iterable[str]) -> "Table":
+        """This table with those of its parameters as constant columns, after the others."""
+        rows, first = self.columns[0].rows, self.columns[-1].position + 1
+        added = (Column(n, [self.parameters[n]] * len(rows), rows, i, decimal=".") for i, n in enumerate(names, first))
+        return self.with_columns((*self.columns, *added))
 
     def find(self, *keys: str) -> Column | None:
         """The column with the first of `keys` that any has; see `Column.key`."""
         return next((column for key in keys for column in self.columns if column.key == key), None)
+
+    def named(self, name: object) -> Column | None:
+        """The column whose header, with or without its unit, a caller typed as `name`."""
+        wanted = casefolded(str(name)).strip()
+        return next((c for c in self.columns if wanted in (casefolded(c.header), casefolded(c.name))), None)
 
     @property
     def listing(self) -> str:

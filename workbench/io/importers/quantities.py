@@ -10,15 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.io.importers.headers import SYMBOLS, Meaning, meaning_of
-from workbench.io.tables.table import Column, Table
+from workbench.io.importers.column_names import SYMBOLS, Meaning, meaning_of
+from workbench.io.tables.columns import Column, Table
 from workbench.io.tables.units import Unit, parse_unit, split_header, unit_argument
 from workbench.model import ETA0, DesignError, checks
 from workbench.model.errors import TableWarning
 
 # The family in which a design holds each kind of profile, and what turns each family's SI value into a normalised one.
-OWN_FAMILY = {"electric": "admittance", "magnetic": "impedance", "magnetoelectric": "chi"}
-NORMALISING = {"admittance": ETA0, "impedance": 1 / ETA0, "chi": 1.0}
+_OWN_FAMILY = {"electric": "admittance", "magnetic": "impedance", "magnetoelectric": "chi"}
+_NORMALISING = {"admittance": ETA0, "impedance": 1 / ETA0, "chi": 1.0}
 
 _DIMENSIONS = ("admittance", "impedance", "normalised")
 _UNIT_EXAMPLES = "S, mS, ohm, kohm or normalised"
@@ -37,7 +37,7 @@ _SAME_SHEET = 0.01
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class Quantity:
     """One complex value for each row, normalised, and NaN where a cell is empty. `kind` is empty if unstated."""
 
     label: str
@@ -49,7 +49,7 @@ class Series:
 
     def needs_inverting(self, kind: str) -> bool:
         """True for the impedance of an electric sheet, or the admittance of a magnetic one."""
-        return self.family not in ("", OWN_FAMILY[kind])
+        return self.family not in ("", _OWN_FAMILY[kind])
 
     def as_kind(self, kind: str) -> np.ndarray:
         """The values as a design holds them: y, z or χ."""
@@ -57,7 +57,7 @@ class Series:
             return self.values
         for index in np.flatnonzero(np.abs(self.values) < 1e-12)[:1]:
             raise DesignError(
-                f"row {self.columns[0].rows[index]} of {self.columns[0].title} is zero, so its {OWN_FAMILY[kind]} is "
+                f"row {self.columns[0].rows[index]} of {self.columns[0].title} is zero, so its {_OWN_FAMILY[kind]} is "
                 "infinite: remove the row, or give a small value."
             )
         with np.errstate(invalid="ignore"):
@@ -72,20 +72,20 @@ class _Part(NamedTuple):
 
 def admittance_of(table: Table, unit: str | None = None, quantity: str | None = None) -> np.ndarray:
     """The normalised admittance y in each row of a table that gives one, as an admittance or an impedance."""
-    series = series_in(value_columns(table.columns), unit, quantity, blanks=False)
-    if len(series) != 1:
+    quantities = quantities_in(value_columns(table.columns), unit, quantity, blanks=False)
+    if len(quantities) != 1:
         raise DesignError(
-            f"the columns {table.listing} give {len(series)} sheet values for each row: give one, "
+            f"the columns {table.listing} give {len(quantities)} sheet values for each row: give one, "
             "under headers such as 'B (mS)', 'G (S)' or 'X (ohm)'."
         )
-    return series[0].as_kind("electric")
+    return quantities[0].as_kind("electric")
 
 
 def value_columns(columns: Sequence[Column], terms: bool = False) -> list[Column]:
     """The columns whose name or unit is that of a sheet value."""
     found, vague = [], []
     for column in columns:
-        meaning, unit = _described(column, terms)
+        meaning, unit = _meaning_and_unit(column, terms)
         dimension = unit.dimension if unit else ""
         if meaning.part == "phase":
             wanted = dimension in ("", "angle")
@@ -103,30 +103,30 @@ def value_columns(columns: Sequence[Column], terms: bool = False) -> list[Column
     return [column for column in found if column not in vague] or found
 
 
-def series_in(
+def quantities_in(
     columns: Sequence[Column], unit: str | None, quantity: str | None, terms: bool = False, blanks: bool = True
-) -> list[Series]:
+) -> list[Quantity]:
     """The complex values that `columns` make up. `unit` and `quantity` say what their headers do not."""
     default = unit_argument("unit", unit, _DIMENSIONS, _UNIT_EXAMPLES)
     symbols = [] if quantity is None else str(quantity).split(",")
-    quantities = [SYMBOLS[checks.one_of("quantity", s.strip(), "YGBZRX").lower()] for s in symbols] or [("", "")]
-    stated = cycle(quantities)
+    meant = [SYMBOLS[checks.one_of("quantity", s.strip(), "YGBZRX").lower()] for s in symbols] or [("", "")]
+    stated = cycle(meant)
     repeats = Counter(column.key for column in columns)
-    described = [_described(column, terms, repeats[column.key] > 1) for column in columns]
+    described = [_meaning_and_unit(column, terms, repeats[column.key] > 1) for column in columns]
     own = [found for meaning, found in described if meaning.part != "phase"]
     if default and own and all(own) and default not in own:
         raise DesignError(f"unit is {unit!r}, but the file gives its own, as in {columns[0].title}: leave it out.")
     parts = []
     for column, (meaning, found) in zip(columns, described, strict=True):
-        family, part = quantities[0] if meaning.part else next(stated)
+        family, part = meant[0] if meaning.part else next(stated)
         if not meaning.family or meaning.family == family:
             meaning = meaning._replace(family=family, part=meaning.part or part, named=bool(family))
         parts.append(_part(column, meaning, found or default, blanks))
     _check_told_apart(parts)
-    return _without_redundant([_joined(group) for group in _grouped(parts)])
+    return _without_redundant([_as_quantity(group) for group in _grouped(parts)])
 
 
-def _described(column: Column, terms: bool, repeated: bool = False) -> tuple[Meaning, Unit | None]:
+def _meaning_and_unit(column: Column, terms: bool, repeated: bool = False) -> tuple[Meaning, Unit | None]:
     """A header's meaning and unit. The heading above counts if the header is repeated or names no quantity."""
     meaning, (group, group_unit) = meaning_of(column.name, terms), split_header(column.group)
     unit = column.unit
@@ -158,7 +158,7 @@ def _part(column: Column, meaning: Meaning, unit: Unit | None, blanks: bool) -> 
         raise DesignError(
             f"{column.title} is named as {meaning.family}, but its unit is one of {unit.dimension}: correct one."
         )
-    return _Part(column, meaning._replace(family=unit.dimension), values * NORMALISING[unit.dimension])
+    return _Part(column, meaning._replace(family=unit.dimension), values * _NORMALISING[unit.dimension])
 
 
 def _check_told_apart(parts: list[_Part]) -> None:
@@ -193,7 +193,7 @@ def _without_halves(groups: list[dict[str, _Part]]) -> list[dict[str, _Part]]:
     """A lone magnitude or phase may go if its sheet is given in full as well, or if it is of something else."""
     halves = [_first(group) for group in groups if set(group) in ({"abs"}, {"phase"})]
     whole = [group for group in groups if set(group) not in ({"abs"}, {"phase"})]
-    complete = {_first(group).meaning.label for group in whole if np.nan_to_num(_joined(group).values).imag.any()}
+    complete = {_first(group).meaning.label for group in whole if np.nan_to_num(_as_quantity(group).values).imag.any()}
     for column, meaning, _ in halves:
         if meaning.label not in complete and (meaning.family or len(complete) < len(whole) or not whole):
             raise DesignError(f"{column.title} is half of a value: give a magnitude and a phase, as |Y| and arg Y.")
@@ -204,21 +204,21 @@ def _first(group: dict[str, _Part]) -> _Part:
     return group.get("abs") or next(iter(group.values()))
 
 
-def _joined(group: dict[str, _Part]) -> Series:
+def _as_quantity(group: dict[str, _Part]) -> Quantity:
     meaning, values = _first(group).meaning, {name: part.values for name, part in group.items()}
     if "abs" in values:
         joined = values["abs"] * np.exp(1j * values["phase"])
     else:
         joined = sum((1j if name == "im" else 1 + 0j) * part for name, part in values.items())
     columns = tuple(part.column for part in group.values())
-    return Series(meaning.label, meaning.kind, meaning.term, meaning.family, joined, columns)
+    return Quantity(meaning.label, meaning.kind, meaning.term, meaning.family, joined, columns)
 
 
-def _without_redundant(series: list[Series]) -> list[Series]:
+def _without_redundant(quantities: list[Quantity]) -> list[Quantity]:
     """Tables often show one sheet twice, as B and X say."""
-    kept: list[Series] = []
-    firsts: dict[tuple[str, ...], Series] = {}
-    for entry in series:
+    kept: list[Quantity] = []
+    firsts: dict[tuple[str, ...], Quantity] = {}
+    for entry in quantities:
         first = firsts.setdefault((entry.label, entry.kind, entry.term), entry)
         if {c.key for c in first.columns} != {c.key for c in entry.columns} and first.family and entry.family:
             with np.errstate(all="ignore"):

@@ -9,7 +9,7 @@ import workbench as wb
 from tests.devices import random_profile
 from tests.tables import CLEAN, DEGREES, EXPECTED, Y2, Y, assert_sheets, saved, siemens, text_of
 from workbench.io.importers.fitting import fit_profile
-from workbench.io.importers.sheet_values import admittance_of
+from workbench.io.importers.quantities import admittance_of
 from workbench.io.tables.formats import read_table
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from workbench.io.importers.column_names import FREQUENCY_SETTING, SHEET_WORDS, sheet_order, words_in
 from workbench.io.importers.fitting import Fit
-from workbench.io.importers.headers import FREQUENCY_SETTING, SHEET_WORDS, sheet_order, words_in
-from workbench.io.importers.sheet_values import Series, series_in, value_columns
-from workbench.io.tables.table import Column, Table, folded
+from workbench.io.importers.quantities import Quantity, quantities_in, value_columns
+from workbench.io.tables.columns import Column, Table, casefolded
 from workbench.io.tables.units import parse_unit
 from workbench.model import DesignError, checks
 from workbench.model.errors import TableWarning
@@ -29,7 +29,7 @@ _BOOKKEEPING = {"index", "id", "no", "n", "i", "row", "cell", "unnamed", "x", "y
 
 
 @dataclass(frozen=True)
-class Options:
+class ReadOptions:
     """The arguments of `read_profiles` that say how to understand a table."""
 
     K: int | None
@@ -41,7 +41,7 @@ class Options:
     conjugate: bool
 
 
-class Found(NamedTuple):
+class FittedSheet(NamedTuple):
     """One sheet of a table. `radius` is in metres, or in wavelengths if `in_wavelengths`."""
 
     label: str
@@ -108,7 +108,7 @@ def lists_radii(table: Table) -> bool:
     return _radius_column(table) is not None
 
 
-def with_listed_radii(sheets: list[Found], listing: Table) -> list[Found]:
+def with_listed_radii(sheets: list[FittedSheet], listing: Table) -> list[FittedSheet]:
     """`sheets` with the radii that `listing` gives apart from their values, if it is clear whose each one is."""
     rows, labels = list(range(len(listing.columns[0].cells))), [sheet.label for sheet in sheets]
     if len(rows) != len(sheets) or any(sheet.radius is not None for sheet in sheets):
@@ -121,7 +121,9 @@ def with_listed_radii(sheets: list[Found], listing: Table) -> list[Found]:
         rows = [row for (row,) in matches]
     elif sheet_order(labels) != rows:  # the rows may follow the columns, or the labels
         return sheets
-    return [Found(*sheet[:3], *radius_of(listing, np.array([row]))) for sheet, row in zip(sheets, rows, strict=True)]
+    return [
+        FittedSheet(*sheet[:3], *radius_of(listing, np.array([row]))) for sheet, row in zip(sheets, rows, strict=True)
+    ]
 
 
 def frequency_of(table: Table, columns: Sequence[str | int] | None = None) -> float | None:
@@ -155,7 +157,9 @@ def _frequency_in_headers(headed: Sequence[Column]) -> float | None:
     return max(stated) if stated and (settings[0][2] or max(stated) >= _LEAST_HERTZ) else None
 
 
-def chosen_series(table: Table, used: Sequence[Column], options: Options, terms: bool = False) -> list[Series]:
+def chosen_quantities(
+    table: Table, used: Sequence[Column], options: ReadOptions, terms: bool = False
+) -> list[Quantity]:
     """The sheet values of the wanted kind, from the columns that are not in `used`."""
     context = [sheet_column(table), _radius_column(table), table.find(*_FREQUENCY_KEYS[:2])]
     free = [column for column in table.columns if column not in used]
@@ -177,7 +181,7 @@ def chosen_series(table: Table, used: Sequence[Column], options: Options, terms:
             )
     if not columns:
         raise DesignError(f"none of the columns {table.listing} is a sheet value: add one such as 'B (mS)'.")
-    return _of_kind(series_in(columns, options.unit, options.quantity, terms), options.kind)
+    return _of_kind(quantities_in(columns, options.unit, options.quantity, terms), options.kind)
 
 
 def _is_bookkeeping(column: Column) -> bool:
@@ -195,7 +199,7 @@ def _all_named(table: Table, names: Sequence[str | int]) -> list[Column]:
 
 def _named(table: Table, name: str | int) -> Column:
     for column in table.columns:
-        if folded(str(name)).strip() in (folded(column.header), folded(column.name)):
+        if casefolded(str(name)).strip() in (casefolded(column.header), casefolded(column.name)):
             return column
     for column in table.columns:
         if str(name) == str(column.position):
@@ -203,9 +207,9 @@ def _named(table: Table, name: str | int) -> Column:
     raise DesignError(f"columns has {checks.shown(name)}: give a position from 1, or one of {table.listing}.")
 
 
-def _of_kind(series: list[Series], kind: str) -> list[Series]:
+def _of_kind(quantities: list[Quantity], kind: str) -> list[Quantity]:
     """Columns marked as `kind`. Unmarked ones are electric, unless there is nothing else."""
-    kinds = {entry.kind for entry in series}
+    kinds = {entry.kind for entry in quantities}
     wanted = (kind, "") if kind == "electric" or kinds == {""} else (kind,)
     others = " and ".join(sorted({other or "electric" for other in kinds - set(wanted)}))
     if not kinds & set(wanted):
@@ -214,7 +218,7 @@ def _of_kind(series: list[Series], kind: str) -> list[Series]:
         warnings.warn(
             TableWarning(f"the {others} columns were not read: choose them with `kind`.", argument="kind"), stacklevel=2
         )
-    return [entry for entry in series if entry.kind in wanted]
+    return [entry for entry in quantities if entry.kind in wanted]
 
 
 def shows_gain(values: np.ndarray, kind: str) -> bool:

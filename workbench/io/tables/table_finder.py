@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from workbench.io.files import check_cells, check_columns
+from workbench.io.tables.columns import Cell, Column, Table, as_text
 from workbench.io.tables.numerals import Numeral, parse_numeral, proven_marks
-from workbench.io.tables.table import Cell, Column, Table, as_text
 from workbench.io.tables.units import parse_unit, split_header
 from workbench.model import DesignError
 
@@ -39,7 +39,7 @@ def table_from_rows(
     core = _numeric_positions(grid)
     if not core:
         return None
-    heading, body = _divided(grid, core)
+    heading, body = _heading_and_body(grid, core)
     if not heading and _runs_across(body):
         turned = (Row(i, list(cells)) for i, cells in enumerate(zip(*(row.cells for row in body), strict=True), 1))
         return table_from_rows(turned, name, decimal, separator)
@@ -63,7 +63,7 @@ def data_extent(rows: Iterable[Row]) -> tuple[int, int] | None:
     grid = _rectangular(rows)
     if not (core := _numeric_positions(grid)):
         return None
-    _, body = _divided(grid, core)
+    _, body = _heading_and_body(grid, core)
     return body[0].number, 1 + max(i for row in body for i, cell in enumerate(row.cells) if cell != "")
 
 
@@ -88,7 +88,7 @@ def _numeric_positions(grid: list[Row]) -> list[int]:
     return sorted(i for i, count in counts.items() if 2 * count > most)
 
 
-def _divided(grid: list[Row], core: list[int]) -> tuple[list[Row], list[Row]]:
+def _heading_and_body(grid: list[Row], core: list[int]) -> tuple[list[Row], list[Row]]:
     """The rows of text directly above the data, and the data. A damaged row stays in the data, to be named."""
     counts = [sum(not isinstance(row.cells[i], str) for i in core) for row in grid]
     first_full = counts.index(max(counts))
