@@ -86,8 +86,8 @@ class PrintedRing:
 
     @property
     def has_copper(self) -> np.ndarray:
-        """True for each cell that is not empty."""
-        return (np.array(self.widths_mm) > 0) & (np.array(self.lengths_mm) > 0)
+        """True for each cell that is not empty. A sliver that only rounding has left does not count."""
+        return np.minimum(self.widths_mm, self.lengths_mm) > _ROUNDING * self.period_mm
 
     @property
     def is_lossless(self) -> bool:

@@ -9,11 +9,14 @@ Integrals come as an array (2, Gaussian, p, p′): first between t and t, then b
 
 import math
 from functools import cache
+from typing import TypeVar
 
 import numpy as np
 from scipy import special
 
 from workbench.engine.copper.kernel import Kernel, gaussian
+
+_Length = TypeVar("_Length", float, np.ndarray)
 
 
 def bessel_table(count: int, x: np.ndarray) -> np.ndarray:
@@ -152,7 +155,7 @@ class Axial:
         return (weights @ products).reshape(2, -1, self.count, self.count)
 
 
-def axial_mean(length: np.ndarray | float) -> np.ndarray | float:
+def axial_mean(length: _Length) -> _Length:
     """∫ u dz of the first function along z. The others have none, so they carry no current uniform along z."""
     return length / 4
 

@@ -6,7 +6,7 @@ cell's currents become its basis. Galerkin's method makes the error of the ring 
 """
 
 import math
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,11 +17,9 @@ from workbench.engine.copper.kernel import NEPERS, Kernel
 from workbench.engine.copper.levels import Resolution
 from workbench.engine.copper.moments import own_block, product, reactance_block, spare_loops
 
-# The fields that a basis is made for: the weight of each axial harmonic, of each further order across the width,
-# and of a field on a neighbour.
+# The fields that a basis is made for: the weight of each axial harmonic, and of each further order across the width.
 _HARMONIC_WEIGHTS = (1.0, 0.2, 0.03)
 _ORDER_WEIGHT = 0.4
-_NEIGHBOUR_WEIGHT = 1.0
 
 
 class Cells(NamedTuple):
@@ -92,8 +90,8 @@ class _Chain:
         self._steps = cells.distances(1)
         self._cells: dict[tuple[float, ...], _Cell] = {}
         self._links: dict[tuple[float, ...], np.ndarray] = {}
-        self._across_self = lru_cache(4)(lambda width: basis.across_self(kernel, width, self.P))
-        self._across = lru_cache(16)(lambda *pair: basis.across_mutual(kernel, *pair, self.P))
+        self._across_self = lru_cache(4)(partial(basis.across_self, kernel, count=self.P))
+        self._across = lru_cache(16)(partial(basis.across_mutual, kernel, count=self.P))
 
     def _size(self, index: int) -> tuple[float, float]:
         index %= self.cells.widths.size
@@ -153,7 +151,7 @@ class _Chain:
             coupling = link.real * cell.scale[:, None] * neighbour.scale
             through = coupling @ neighbour.inverse
             matrix -= through @ coupling.T
-            fields.append(_NEIGHBOUR_WEIGHT * through @ neighbour.fields)
+            fields.append(through @ neighbour.fields)
         currents = np.linalg.solve(matrix, np.concatenate(fields, axis=1))
         principal = linalg.svd(currents, full_matrices=False, check_finite=False)[0]
         return principal[:, : self.kept] * cell.scale[:, None]

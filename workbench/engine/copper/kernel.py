@@ -32,6 +32,7 @@ class Kernel:
     effect past the distance `reach`. `metal` is the share of `vector` and `uniform` that is the foil's own impedance.
     """
 
+    surroundings: Surroundings
     period: float
     tau: np.ndarray
     vector: np.ndarray
@@ -48,6 +49,12 @@ class Kernel:
     def stand_in(self, k: np.ndarray) -> np.ndarray:
         """The reactance that the layers are taken to offer a current uniform along z."""
         return (self.uniform - self.metal) @ self.gaussians(k)
+
+    def excess(self, k: np.ndarray) -> np.ndarray:
+        """How far `stand_in` is above the reactance of the flat layers."""
+        # A flat sheet's branch points and guided waves are not the ring's, so the lowest orders stay clear of them.
+        flat = self.surroundings.reactances(np.maximum(np.abs(k), self.surroundings.static_beyond(1.5)))[0]
+        return np.where(np.abs(k) < self.exact_from, self.stand_in(k) - flat, 0)
 
 
 def gaussian(exponent: np.ndarray) -> np.ndarray:
@@ -89,7 +96,7 @@ def fit_kernel(
         edge, reactance = _foil(*foil)
         tau, metal = np.append(tau, edge), np.append(metal, reactance)
         vector, scalar, uniform = np.append(vector, reactance), np.append(scalar, 0), np.append(uniform, reactance)
-    return Kernel(period, tau, vector, scalar.astype(vector.dtype), uniform, metal, reach, exact_from)
+    return Kernel(surroundings, period, tau, vector, scalar.astype(vector.dtype), uniform, metal, reach, exact_from)
 
 
 def _fit(tau: np.ndarray, k: np.ndarray, values: np.ndarray, widest: float) -> np.ndarray:

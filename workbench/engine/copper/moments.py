@@ -36,6 +36,12 @@ def own_block(kernel: Kernel, across: np.ndarray, along: np.ndarray, mean: float
     return block
 
 
+def without_reactance(response: np.ndarray, removed: np.ndarray, wanted: slice) -> np.ndarray:
+    """The `response` of current to field among the `wanted` orders, once each order has `removed` less reactance."""
+    freed = np.linalg.solve(np.eye(len(response)) - response * removed, response[:, wanted])[wanted]
+    return (freed + freed.T) / 2
+
+
 def spare_loops(P: int, Q: int) -> np.ndarray:
     """The unknowns that an endless strip has no use for."""
     return np.arange(P * Q, (2 * P - 1) * Q, Q)

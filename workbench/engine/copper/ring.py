@@ -12,6 +12,7 @@ from workbench.engine.copper.chain import Cells, condense
 from workbench.engine.copper.kernel import fit_kernel, ring_reach
 from workbench.engine.copper.layers import Surroundings
 from workbench.engine.copper.levels import DEFAULT_LEVEL, Resolution, resolution_at
+from workbench.engine.copper.moments import without_reactance
 from workbench.engine.copper.validity import check_ring, printed_on
 from workbench.model import Design, checks
 from workbench.model.limits import MAX_M
@@ -80,12 +81,12 @@ class _Problem:
 class _Response:
     """The currents that fields cos mφ + sin mφ drive when every order sees the kernel's `stand_in` reactance.
 
-    `local` is what each order should see if the cascade does not carry it. The two agree past order `inexact`.
+    An order that the cascade does not carry should see `excess` less, which is zero past order `inexact`.
     """
 
     matrix: np.ndarray
     stand_in: np.ndarray
-    local: np.ndarray
+    excess: np.ndarray
     inexact: int
 
     @property
@@ -100,25 +101,23 @@ class _Response:
         """The response of orders −M…M to the total field, their own included."""
         top = max(M, self.inexact)
         used, wanted = slice(self.M - top, self.M + top + 1), slice(top - M, top + M + 1)
-        excess = (self.stand_in - self.local)[used]
-        excess[wanted] = self.stand_in[used][wanted]
-        matrix = self.matrix[used, used]
-        freed = np.linalg.solve(np.eye(2 * top + 1) - matrix * excess, matrix[:, wanted])[wanted]
-        return (freed + freed.T) / 2
+        removed = self.excess[used].copy()
+        removed[wanted] = self.stand_in[used][wanted]
+        return without_reactance(self.matrix[used, used], removed, wanted)
 
 
 class _Factored:
     """A ring's equations, ready for any orders."""
 
     def __init__(self, problem: _Problem) -> None:
-        ring, self.radius, self.surroundings = problem.ring, problem.radius, problem.surroundings
+        ring, self.radius, surroundings = problem.ring, problem.radius, problem.surroundings
         per_mm, present = problem.frequency / (1e3 * C0), ring.has_copper
         widths, lengths = (np.array(sizes)[present] * per_mm for sizes in (ring.widths_mm, ring.lengths_mm))
         self.cells = Cells(ring.centres[present] * self.radius, widths, lengths, 2 * np.pi * self.radius)
         foil = None if ring.conductivity is None else (ring.conductivity, problem.frequency)
         period = ring.period_mm * per_mm
-        reach = ring_reach(self.surroundings, period, self.radius, ring.cells)
-        self.kernel = fit_kernel(self.surroundings, period, min(widths.min(), lengths.min()), reach, foil)
+        reach = ring_reach(surroundings, period, self.radius, ring.cells)
+        self.kernel = fit_kernel(surroundings, period, min(widths.min(), lengths.min()), reach, foil)
         blocks, self.moments = condense(self.kernel, self.cells, problem.resolution)
         self.factors = RingFactors(blocks)
         self.nbytes = self.factors.nbytes + self.moments.nbytes
@@ -136,7 +135,4 @@ class _Factored:
             return (self.moments[members].swapaxes(1, 2) @ (waves.real + waves.imag)).reshape(-1, k.size)
 
         matrix = self.factors.quadratic_form(tested) / (cells.circumference * self.kernel.period)
-        stand_in = self.kernel.stand_in(k)
-        # A flat sheet's branch points and guided waves are not the ring's, so the lowest orders stay clear of them.
-        flat = self.surroundings.reactances(np.maximum(np.abs(k), self.surroundings.static_beyond(1.5)))[0]
-        return _Response(matrix, stand_in, np.where(np.abs(k) < self.kernel.exact_from, flat, stand_in), inexact)
+        return _Response(matrix, self.kernel.stand_in(k), self.kernel.excess(k), inexact)
