@@ -63,9 +63,8 @@ def main():
     again = seconds(solve)
     print(f"  the same again                   {again:6.2f} s  {again / whole:5.2f} of the first")
     changed = seconds(lambda: solve(design.with_sheet(last, electric=rings[last].etched(0.001))))
-    print(
-        f"  one ring changed                 {changed:6.2f} s  {changed / whole:5.2f}, for {rings[last].cells / cells:.2f} of the cells"
-    )
+    share = rings[last].cells / cells
+    print(f"  one ring changed                 {changed:6.2f} s  {changed / whole:5.2f}, for {share:.2f} of the cells")
 
     times = [from_cold(seconds, lambda level=level: matrices(level=level)) for level in range(MAX_LEVEL + 1)]
     print("  ring matrices, by level         ", ", ".join(f"{taken:.2f} s" for taken in times))
@@ -77,9 +76,8 @@ def main():
     taken, memory = (from_cold(measure, lambda: matrices(large)) for measure in (seconds, peak_megabytes))
     small = from_cold(peak_megabytes, matrices)
     print(f"ten times the radii, {10 * cells} cells")
-    print(
-        f"  ring matrices at level 1         {taken:6.2f} s  {memory:5.0f} MB: {taken / times[1]:.0f} and {memory / small:.0f} times as much"
-    )
+    print(f"  ring matrices at level 1         {taken:6.2f} s  {memory:5.0f} MB")
+    print(f"  over those of mode-two           {taken / times[1]:6.1f}    {memory / small:5.1f}")
 
 
 if __name__ == "__main__":

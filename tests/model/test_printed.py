@@ -58,3 +58,7 @@ def test_neighbours_must_not_touch():
 def test_bad_input_is_named(changes, message):
     with pytest.raises(DesignError, match=message):
         PrintedRing(1, [1, 2], 6).replace(**changes)
+
+
+def test_a_sliver_left_by_rounding_is_no_copper():
+    assert not PrintedRing(0.1 + 0.2, [4], 6).etched(0.15)

@@ -140,3 +140,18 @@ def test_source_and_observer_can_change_places():
         return wb.field(wb.solve(design, wb.LineSource(*source), M=40), rho * np.cos(phi), rho * np.sin(phi)).Ez.item()
 
     assert heard((0.1, 1.0), (0.9, 2.5)) == pytest.approx(heard((0.9, 2.5), (0.1, 1.0)), rel=1e-9)
+
+
+@pytest.mark.parametrize("cells", [3, 6])
+def test_uniform_cells_hold_on_a_coarse_ring(cells):
+    design = printed({0.4: PrintedRing(2.0, [5.0] * cells, 6.0)})
+    assert uniform_cells(design, 0, 2.0, 5.0, 6.0, cells)[0] == pytest.approx(
+        ring_admittance(design, 0, 0).item(), rel=1e-4
+    )
+
+
+def test_far_more_orders_than_needed_do_no_harm():
+    """Past the detail of the cells' currents the matrix grows huge, as a conductor's should."""
+    design, source = printed({0.4: mixed_ring(6)}), wb.LineSource(0.1, 1.0)
+    low, high = (wb.solve(design, source, M=M).alpha_plus.isel(layer=-1).sel(mode=slice(-5, 5)) for M in (40, 400))
+    assert distance(low.values, high.values) < 1e-5
