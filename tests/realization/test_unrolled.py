@@ -44,7 +44,11 @@ def test_copper_stays_on_the_board_and_can_be_etched(seed, polarization, rows):
     assert top.max() <= found.height_mm + 1e-9
     assert min((right - left).min(), (top - bottom).min()) > 0.15 - 1e-9
     assert found.makeable.values.tolist() == (abs(found.y - found.y_built) <= 0.01).values.tolist()
-    assert wb.design_of(found).sheets[1].electric.values == tuple(found.y_built.values)
+    drawn = wb.design_of(found)
+    if found.ideal_cells:
+        assert drawn.sheets[1].electric.values == tuple(found.y_built.values)
+    else:
+        assert wb.layout(drawn, height_mm=found.height_mm).copper.values == pytest.approx(found.copper.values)
 
 
 def test_cells_that_cannot_be_made_are_listed_with_the_cause():

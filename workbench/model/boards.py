@@ -1,6 +1,7 @@
 """Which bare interfaces of a design are the faces of the boards that its sheets are printed on."""
 
 import math
+from typing import NamedTuple
 
 from workbench.model.design import Design
 from workbench.model.medium import Medium
@@ -26,6 +27,28 @@ def board_owners(design: Design) -> list[int]:
 def board_faces(design: Design) -> list[int]:
     """The indices of the bare sheets that are only the back of another sheet's board."""
     return [index for index, owner in enumerate(board_owners(design)) if owner != index]
+
+
+class Board(NamedTuple):
+    """The layer that a sheet is printed on: on which `side` of the sheet, how thick in wavelengths, and of what."""
+
+    side: str
+    thickness: float
+    medium: Medium
+
+
+def board_of(design: Design, index: int) -> Board | None:
+    """The board of sheet `index`, if it has one; the inner one if it lies between two."""
+    for face, owner in enumerate(board_owners(design)):
+        if owner == index != face and isinstance(medium := design.media[max(face, index)], Medium):
+            return Board("inside" if face < index else "outside", abs(design.radii[face] - design.radii[index]), medium)
+    return None
+
+
+def copper_faces_inward(design: Design, index: int) -> bool:
+    """True when sheet `index` is printed on the inner face of its board."""
+    board = board_of(design, index)
+    return board is not None and board.side == "outside"
 
 
 def moved_with_board(design: Design, index: int, radius: float) -> Design:

@@ -19,14 +19,20 @@ CELL_VALUES = {"centre": 0, "mean": 1, "matched": -1}
 def to_cells(
     design: Design, cells: int | Sequence[int] | None = None, *, pitch: float | None = None, value: str = "centre"
 ) -> Design:
-    """`design` with every profile cut into equal cells, the first starting at φ = 0.
+    """`design` with every profile cut into equal cells, the first starting at φ = 0. Printed rings stay as they are.
 
     Args:
-        cells: how many round every ring, or one count for each sheet that has a profile.
-        pitch: instead, the widest a cell may be along its arc, in wavelengths. With neither, the pitch is λ/10
+        design: The design to cut.
+        cells: How many round every ring, or one count for each sheet that has a profile.
+        pitch: Instead, the widest a cell may be along its arc, in wavelengths. With neither, the pitch is λ/10
             and a ring that is already stepped keeps its cells.
-        value: what a cell holds. "centre" is the profile at its middle and "mean" the average across it.
-            "matched" gives the ring exactly the profile's own Fourier coefficients up to order K.
+        value: What a cell holds. "centre" is the profile at its middle, which weakens order k by sinc(k/cells), and
+            "mean" the average across it, which does so twice. "matched" gives the ring exactly the profile's own
+            Fourier coefficients up to order K.
+
+    >>> from workbench import Sheet
+    >>> to_cells(Design([Sheet(1.0, electric=0.5j)]), pitch=0.25).sheets[0].cells
+    26
     """
     design, value = as_design(design), checks.one_of("value", value, CELL_VALUES)
     for index, count in _counts(design, cells, pitch).items():
@@ -36,8 +42,13 @@ def to_cells(
 
 
 def patterned_sheets(design: Design) -> list[int]:
-    """The indices of the sheets that are more than a bare interface."""
+    """The indices of the sheets that have an ideal profile."""
     return [index for index, sheet in enumerate(design.sheets) if sheet.profiles]
+
+
+def printed_sheets(design: Design) -> list[int]:
+    """The indices of the sheets that are printed copper."""
+    return [index for index, sheet in enumerate(design.sheets) if sheet.ring is not None]
 
 
 def cell_counts(design: Design) -> list[int]:
@@ -47,6 +58,10 @@ def cell_counts(design: Design) -> list[int]:
 
 def _counts(design: Design, cells: int | Sequence[int] | None, pitch: float | None) -> dict[int, int]:
     sheets = patterned_sheets(design)
+    if not sheets and printed_sheets(design):
+        if cells is None and pitch is None:
+            return {}
+        raise DesignError("design is printed, so its cells are fixed: for others, synthesize with another process.")
     if not sheets:
         raise DesignError("design has no sheet with a profile, so there is nothing to cut into cells: add one.")
     if cells is None:

@@ -11,8 +11,9 @@ from workbench.goals.merit import FigureOfMerit, evaluate
 from workbench.model import Design, DesignError, Medium, Profile, checks
 from workbench.model.design import as_design
 from workbench.model.units import K0
-from workbench.realization.cells import cell_counts, patterned_sheets
+from workbench.realization.cells import cell_counts, patterned_sheets, printed_sheets
 from workbench.realization.loss import with_loss
+from workbench.realization.reports import FIGURES_STAND_FOR
 from workbench.realization.substrate import RO4003C, Substrate, wavelength_mm, with_substrate
 from workbench.support.progress import Progress, reporting
 from workbench.synthesis.optimizer import synthesize
@@ -43,7 +44,9 @@ class Retuning:
     def __str__(self) -> str:
         stages = zip(self.figures, self.untuned, self.ideal, strict=True)
         lines = [f"{tuned} (as given {ideal.text}, built untuned {untuned.text})" for tuned, untuned, ideal in stages]
-        return "\n".join(["Cancelled: this is the best so far."] * self.cancelled + lines)
+        return "\n".join(
+            ["Cancelled: this is the best so far."] * self.cancelled + lines + [FIGURES_STAND_FOR["ideal"]]
+        )
 
 
 def retune(
@@ -63,11 +66,29 @@ def retune(
     executor: Executor | None = None,
     workers: int | None = None,
 ) -> Retuning:
-    """Add `substrate` as `with_substrate` does and loss as `with_loss` does, and refine the profiles for `goals`.
+    """Put smooth ideal sheets on boards, add ohmic loss, and refine the profiles with both in place. Radii stay put.
 
-    The other arguments are those of `synthesize`; as there, cancelling returns the best so far. Radii stay put.
+    The sheets stay ideal. To design for real copper, give `synthesize` a `Process` instead.
+
+    Args:
+        design: A design with smooth profiles and no boards.
+        goals: What it should do.
+        substrate: The laminate, or None for none.
+        side: Where each board lies, "inside" or "outside" its sheet.
+        Q: The quality factor of the cells, as in `with_loss`.
+        resistance: In series with each electric sheet, in Ω per square.
+        K: The highest order to tune; by default the design's own.
+        max_susceptance: The bound on |η₀B|.
+        max_inductive: The bound on −η₀B; 0 keeps every cell capacitive.
+        time_limit: In seconds, after which the best so far is returned.
+        progress: True for a bar, or a function of the fraction done.
+        cancel: An event that stops the work and returns the best so far.
+        executor: Where to run, as in `synthesize`.
+        workers: How many processes to use; by default one for each core.
     """
     design, goals = as_design(design), as_goals(goals)
+    if printed_sheets(design):
+        raise DesignError("design is printed already: to tune its copper, synthesize with a process and refine it.")
     if not patterned_sheets(design):
         raise DesignError("design has no sheet with a profile, so there is nothing to tune again: synthesize first.")
     if any(cell_counts(design)):

@@ -23,34 +23,29 @@ _ORDINARY_LOSS = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Ring:
-    """The cells of one sheet. `problems` is empty where a cell can be made; `built` is the nearest that can."""
+    """One sheet as a flat strip of cells, each `width` mm wide, the first from the angle `start`.
+
+    The arrays are by cell. `problems` is empty where a cell can be made, and `built` is the admittance of the nearest
+    that can. `footprints` are the width and length of each cell's copper in one row. `copper` is every rectangle,
+    from the strip's lower left corner, and `reach` the ranges of susceptance that the cells were chosen from.
+    """
 
     sheet: int
-    frame: CellFrame
-    wanted: SteppedProfile
+    width: float
+    rows: float
+    start: float
+    wanted: np.ndarray
     built: np.ndarray
     shapes: np.ndarray
     sizes: np.ndarray
     units: np.ndarray
+    footprints: np.ndarray
     problems: np.ndarray
     highly_inductive: np.ndarray
     abrupt: np.ndarray
     within_validity: np.ndarray
+    copper: list[Rectangle]
     reach: list[tuple[float, float]]
-
-    @property
-    def drawn(self) -> np.ndarray:
-        """True for each cell whose copper is known."""
-        return np.isin(self.shapes, list(SHAPES)) & (self.units == "mm")
-
-    def copper(self) -> list[Rectangle]:
-        """Every piece of copper, from the lower left corner of the unrolled sheet."""
-        width = self.frame.width
-        return [
-            (left + n * width, bottom, right + n * width, top)
-            for n in np.flatnonzero(self.drawn)
-            for left, bottom, right, top in shape_named(self.shapes[n]).rectangles(self.frame, self.sizes[n])
-        ]
 
 
 def plan_ring(design: Design, index: int, frame: CellFrame, tables: Sequence[CellTable], slack: float) -> Ring:
@@ -95,9 +90,29 @@ def plan_ring(design: Design, index: int, frame: CellFrame, tables: Sequence[Cel
     highly_inductive = ((thin_strip < y.imag) & (y.imag < -slack)) | (y.imag < NEAR_SHORT)
     phase = np.arctan(y.imag / 2)
     steep = np.abs(phase - np.roll(phase, 1)) > MAX_PHASE_STEP
-    reach = sorted((float(run[0].imag), float(run[-1].imag)) for table in families for run, _ in table.branches())
-    abrupt = steep | np.roll(steep, -1)
-    return Ring(index, frame, wanted, built, shapes, sizes, units, problems, highly_inductive, abrupt, valid, reach)
+    footprints, copper = np.zeros((y.size, 2)), []
+    for n in np.flatnonzero(np.isin(shapes, list(SHAPES)) & (units == "mm")).tolist():
+        shape, offset = shape_named(shapes[n]), n * frame.width
+        footprints[n] = shape.footprint(frame, sizes[n])
+        copper += [(x0 + offset, y0, x1 + offset, y1) for x0, y0, x1, y1 in shape.rectangles(frame, sizes[n])]
+    return Ring(
+        sheet=index,
+        width=frame.width,
+        rows=frame.rows,
+        start=wanted.start,
+        wanted=y,
+        built=built,
+        shapes=shapes,
+        sizes=sizes,
+        units=units,
+        footprints=footprints,
+        problems=problems,
+        highly_inductive=highly_inductive,
+        abrupt=steep | np.roll(steep, -1),
+        within_validity=valid,
+        copper=copper,
+        reach=sorted((float(run[0].imag), float(run[-1].imag)) for table in families for run, _ in table.branches()),
+    )
 
 
 def _closed_form_tables(frame: CellFrame, wavelength: float, sides: closed_forms.Sides) -> list[CellTable]:

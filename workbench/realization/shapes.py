@@ -78,6 +78,12 @@ class CellShape(ABC):
         xs, ys = (across, along) if frame.polarization == "TM" else (along, across)
         return [(left, bottom, right, top) for left, right in xs for bottom, top in ys]
 
+    def footprint(self, frame: CellFrame, size: float) -> tuple[float, float]:
+        """The width along φ and the length along z of the copper in one row."""
+        pieces = np.array(self.rectangles(frame, size))
+        widths, lengths = (np.unique(pieces[:, [low, low + 2]], axis=0) @ [-1, 1] for low in (0, 1))
+        return float(widths.sum()), float(lengths.sum() / frame.rows)
+
 
 class Gap(CellShape):
     """Patches, whose size is the gap between them."""

@@ -11,7 +11,13 @@ SIDES = ("inside", "outside")
 
 @dataclass(frozen=True)
 class Substrate:
-    """A laminate `thickness_mm` thick, of relative permittivity `eps`·(1 − j·`loss_tangent`)."""
+    """A laminate, of relative permittivity `eps`·(1 − j·`loss_tangent`).
+
+    Args:
+        thickness_mm: Without its copper, in mm.
+        eps: The relative permittivity to design with.
+        loss_tangent: tan δ.
+    """
 
     thickness_mm: float
     eps: float
@@ -45,16 +51,25 @@ def wavelength_mm(design: Design) -> float:
 
 
 def with_substrate(design: Design, substrate: Substrate = RO4003C, side: str = "inside") -> Design:
-    """`design` with a layer of `substrate` against the `side` face of every sheet that has a profile.
+    """`design` with a layer of `substrate` against the `side` face of every sheet that is not bare.
 
-    The sheets keep their radii. Each layer takes its room from the spacer and ends at a new bare interface.
+    The sheets keep their radii. Each layer takes its room from the spacer and ends at a new bare interface, so the
+    indices of the sheets change. Printed rings keep their copper, whose susceptance the board raises.
+
+    Args:
+        design: A design with no boards yet.
+        substrate: The laminate.
+        side: Where the board lies, "inside" or "outside" its sheet.
+
+    >>> [round(radius, 4) for radius in with_substrate(Design([Sheet(1.0, electric=1j)])).radii]
+    [0.9932, 1.0]
     """
     design, substrate, side = as_design(design), as_substrate(substrate), checks.one_of("side", side, SIDES)
     thickness, edges = substrate.thickness_mm / wavelength_mm(design), (0.0, *design.radii, float("inf"))
     sheets, media = [], [design.media[0]]
     for index, sheet in enumerate(design.sheets):
         layer, beyond = index + (side == "outside"), design.media[index + 1]
-        if not sheet.profiles or design.media[layer] is PEC:
+        if not sheet.parts or design.media[layer] is PEC:
             sheets.append(sheet)
             media.append(beyond)
             continue
@@ -63,6 +78,8 @@ def with_substrate(design: Design, substrate: Substrate = RO4003C, side: str = "
                 f"the substrate is {substrate.thickness_mm:g} mm thick, but the layer {side} sheets[{index}] is only "
                 f"{room * wavelength_mm(design):.4g} mm: it may be there already; if not, use a thinner one."
             )
+        if sheet.ring is not None:  # it no longer has the admittance that it was cut to
+            sheet = sheet.replace(electric=sheet.ring.replace(profile=None))
         if side == "inside":
             sheets += [Sheet(sheet.radius - thickness), sheet]
         else:

@@ -38,6 +38,10 @@ def test_dxf(tmp_path):
         points = np.array(outline.get_points("xy"))
         boxes.setdefault(outline.dxf.layer, []).append([*points.min(axis=0), *points.max(axis=0)])
     assert_is_the_layout(boxes)
+    fills = document.modelspace().query("HATCH[layer=='COPPER']")
+    assert all(fill.dxf.solid_fill for fill in fills)
+    corners = np.array([fill.paths[0].vertices for fill in fills])[..., :2]
+    assert np.hstack([corners.min(axis=1), corners.max(axis=1)]) == pytest.approx(np.array(boxes["COPPER"]))
     assert document.modelspace().query("TEXT")[-1].dxf.text.startswith("Ω 50%%%%%%d ^ J <b> EOF:")
 
 
@@ -69,8 +73,8 @@ def test_cell_table(tmp_path):
 
 
 def test_refusals_write_nothing(tmp_path):
-    with pytest.raises(wb.DesignError, match=r"\.dxf or \.svg"):
-        wb.write_layout(LAYOUT, tmp_path / "board.pdf")
+    with pytest.raises(wb.DesignError, match=r"\.zip, \.gbr, \.dxf"):
+        wb.write_layout(LAYOUT, tmp_path / "board.step")
     with pytest.raises(wb.DesignError, match=r"wb\.layout"):
         wb.write_layout(wb.Design(RINGS), tmp_path / "board.svg")
     assert not list(tmp_path.iterdir())
