@@ -62,6 +62,8 @@ def test_a_visitor_logs_in_tunes_downloads_and_leaves_no_kernel(page, tmp_path):
         proxied(server, strips=False) as url,
     ):
         assert urlparse(server.url).path == BASE
+        jupyter_s_own = {"name": f"username-127-0-0-1-{urlparse(url).port}", "value": "ada"}
+        page.context.add_cookies([jupyter_s_own | {"domain": "127.0.0.1", "path": "/user/"}])
         page.goto(url)
         page.get_by_label("Token").fill("abcdefgh")
         page.get_by_text("Enter").click()

@@ -74,11 +74,14 @@ class _Server(Voila):
             raise DesignError(
                 f"cannot listen on {host} port {port} ({error.strerror}): check --host, or give another --port."
             ) from None
+        port = sockets[0].getsockname()[1]
+        # Under Jupyter's own proxy its cookie would have the same name as ours, and hide it.
+        self.identity_provider.cookie_name = f"workbench-{port}"
         router = UnderBase(self.app, self.base_url)
         httpserver.HTTPServer(router, xheaders=bool(token), idle_connection_timeout=_IDLE_SECONDS).add_sockets(sockets)
         name = socket.gethostname() if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
         query = f"?token={quote(token, safe='')}" if token else ""
-        url = f"http://{name}:{sockets[0].getsockname()[1]}{self.base_url}{query}"
+        url = f"http://{name}:{port}{self.base_url}{query}"
         self.ioloop = ioloop.IOLoop.current()
         # From inside the loop, so that whoever reads the address may stop the server at once.
         self.ioloop.add_callback(self._announce, url)
