@@ -34,7 +34,7 @@ def page_server(folder, function, project=""):
     cell = nbformat.v4.new_code_cell(f"from benchmarks.pages import {function}\n{function}()")
     nbformat.write(nbformat.v4.new_notebook(cells=[cell]), notebook)
     code = (
-        "import sys, pathlib; from workbench.cli.voila_app import Address, Launch, serve; "
+        "import sys, pathlib; from workbench.cli.server.voila_app import Address, Launch, serve; "
         "serve(pathlib.Path(sys.argv[1]), Address(), Launch(sys.argv[2]), browser=False)"
     )
     return served(

@@ -60,7 +60,7 @@ def test_a_drag_redraws_what_the_engine_gives_and_touches_nothing_else(server, p
 
 def test_drags_on_the_figures_undo_in_one_step_each_and_round_nothing(server, page, tmp_path):
     open_dashboard(page, server.url)
-    drag(page, page.locator(".wb-map .object_grp"), 25, -15)
+    drag(page, page.locator(".wb-map .object_grp:has(> path)"), 25, -15)
     expect(entry(page, "source ρ")).not_to_have_value("0")
     before = entry(page, "p₀").input_value()
     drag(page, page.locator(".wb-profiles .object_grp").nth(5), 0, -12, steps=20)
@@ -194,8 +194,8 @@ def test_no_kernel_outlives_its_page_and_the_tuning_outlives_both(server, page, 
 # Text that is cut short, anything outside the window, and controls or figures that lie on one another.
 FAULTS = """() => {
   const seen = (query) => [...document.querySelectorAll(query)].filter((e) => e.getBoundingClientRect().width);
-  const wide = seen('.widget-label, button, input[type=text], .wb-caption, .wb-sidebar > .wb-panel, .wb-bench');
-  const tall = seen('.wb-sidebar > .wb-panel, .wb-bench');
+  const wide = seen('.widget-label, button, input[type=text], .wb-caption, .wb-sidebar > .wb-panel, .wb-grid');
+  const tall = seen('.wb-sidebar > .wb-panel, .wb-grid');
   const faults = [
     ...wide.filter((e) => e.scrollWidth > e.clientWidth + 1),
     ...tall.filter((e) => e.scrollHeight > e.clientHeight + 1),

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser import drag, eventually, served
-from workbench.cli.serving import notebook_folder
+from workbench.cli.server.launcher import notebook_folder
 
 # For each lesson: the slider to drag on each of its panels, and how many still figures it has.
 LESSONS = {

@@ -17,7 +17,7 @@ from workbench.ui.kit.panel import Panel
 from workbench.ui.kit.parts import column, make
 from workbench.ui.kit.scales import ticks
 from workbench.ui.state.core import State
-from workbench.ui.views.headline import Headline
+from workbench.ui.views.headline import Headline, described
 
 
 class Board(Panel):
@@ -43,7 +43,7 @@ class Board(Panel):
     def build(self) -> Sequence[w.Widget]:
         self.views, self.controls = ([cls(self.state, embedded=True) for cls in part] for part in self._classes)
         return [
-            Headline(self.state, embedded=True),
+            described(Headline(self.state, embedded=True)),
             column(*self.controls, classes="wb-board-controls"),
             make(w.Box, "wb-board-views", children=self.views),
         ]

@@ -23,7 +23,7 @@ from workbench.ui.views.budget import PowerBudget
 from workbench.ui.views.cuts import CircleCut, LineCut
 from workbench.ui.views.far_field import FarField
 from workbench.ui.views.field_map import FieldMap
-from workbench.ui.views.headline import Headline
+from workbench.ui.views.headline import Headline, described
 from workbench.ui.views.modes import ModeAmplitudes, ModePower
 from workbench.ui.views.network import ScatteringMatrix
 from workbench.ui.views.profiles import ProfilePlot
@@ -86,14 +86,20 @@ class Workbench(Panel):
         self.panels = Tabs(state, "Groups of controls.", _CONTROLS, "wb-sidebar")
         self.panels.observe(self._tab_opened, "front")
         self.panels.front.observe(self._lend_stage, "stage")
-        return [
-            self.toolbar,
-            self.headline,
-            self.panels,
+        self.views.observe(self._view_opened, "front")
+        figures = column(
             column(self.views, self.display, self.cuts, classes="wb-centre"),
             column(self.line, self.circle, self.profiles, self.modes, classes="wb-plots"),
-            markup("<span>Point at any control for a line of help.</span>", "wb-help"),
+            classes="wb-figures",
+        )
+        return [
+            column(self.toolbar, described(self.headline), self.panels, figures, classes="wb-grid"),
+            markup("<span>Point at any control for a line of help, or at a plot for its values.</span>", "wb-help"),
         ]
+
+    def _view_opened(self, _: Any) -> None:
+        if self.views.selected in _VIEWS:
+            self.state.view = self.views.selected
 
     def _tab_opened(self, change: dict[str, Any]) -> None:
         change["old"].unobserve(self._lend_stage, "stage")

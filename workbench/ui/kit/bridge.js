@@ -1,5 +1,5 @@
 // What ipywidgets cannot do: tell where a drag starts and ends, catch the undo keys, show help on hover,
-// and notice that the kernel is busy or has stopped answering.
+// and notice that the kernel is busy or has stopped answering. chart.js and access.js are joined in front of this.
 
 const BUSY_MS = 400;
 const SILENCE_MS = 30000;
@@ -9,9 +9,13 @@ let messagesSent = 0;
 
 function render({ model, el }) {
   const listening = new AbortController();
-  const on = (type, handler) => document.addEventListener(type, handler, { capture: true, signal: listening.signal });
+  const on = (type, handler, options) =>
+    document.addEventListener(type, handler, { capture: true, signal: listening.signal, ...options });
   const root = () => el.closest(".wb-root");
   const isOurs = (event) => event.target.closest?.(".wb-root") === root() && root() !== null;
+  const page = { model, on, root, isOurs, signal: listening.signal };
+  watchCharts(page);
+  keepAccessible(page);
   let dragging = false;
   let silence = null;
   let busy = null;
@@ -24,11 +28,18 @@ function render({ model, el }) {
     awaited = ++messagesSent;
     model.send({ event, track, number: awaited });
   };
+  // Tiles that wrapped differently in the middle of a drag would move what is under the hand.
+  const holdTiles = (held) => {
+    for (const tiles of root()?.querySelectorAll(".wb-headline") ?? []) {
+      tiles.style.height = held && tiles.offsetHeight ? `${tiles.getBoundingClientRect().height}px` : "";
+    }
+  };
   const rest = () => {
     clearTimeout(silence);
     clearTimeout(busy);
     silence = busy = null;
     root()?.classList.remove("wb-silent", "wb-busy");
+    if (!dragging) holdTiles(false);
   };
   // The answer to an earlier message says nothing of the work that a later one waits behind.
   const heard = ({ number }) => number >= awaited && rest();
@@ -36,8 +47,9 @@ function render({ model, el }) {
 
   on("pointerdown", (event) => {
     if (!isOurs(event)) return;
-    dragging = event.target.closest(".noUi-target, .object_grp") !== null;
+    dragging = event.target.closest(`.noUi-target, ${HANDLE}`) !== null;
     // A click elsewhere does not close the last drag's step of undo, whose final value may still be on its way.
+    if (dragging) holdTiles(true);
     tell(dragging ? "press" : "ping", trackOf(event));
   });
   for (const type of ["pointerup", "pointercancel"]) {
@@ -80,7 +92,7 @@ function render({ model, el }) {
       if (!isOurs(event)) return;
       const control = event.target.closest(".wb-control");
       const titled = control?.querySelector(`span > ${TITLED}`) ?? control?.querySelector(TITLED);
-      const help = (titled ?? event.target.closest(TITLED))?.title;
+      const help = event.target.closest(".bqplot") ? CHART_HELP : (titled ?? event.target.closest(TITLED))?.title;
       const line = help && root().querySelector(".wb-help span");
       if (line) line.textContent = help;
     });

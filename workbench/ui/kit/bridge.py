@@ -1,6 +1,6 @@
 """The widgets that need code in the browser."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -8,18 +8,27 @@ import traitlets as t
 from anywidget import AnyWidget
 
 from workbench.model import DesignError
+from workbench.ui.kit.chart import Chart
 from workbench.ui.state.core import State
 
 _HERE = Path(__file__).parent
 # The page's own sheets come first, so that a panel's sheet can override them.
-_STYLE_SHEETS = [_HERE / "style.css", *sorted(_HERE.glob("build.css")), *sorted(_HERE.parent.glob("panels/*.css"))]
+_STYLE_SHEETS = [
+    *(_HERE / f"{name}.css" for name in ("theme", "controls", "figures", "dashboard", "board")),
+    *_HERE.glob("build.css"),
+    *sorted(_HERE.parent.glob("panels/*.css")),
+]
+
+
+def _joined(paths: Iterable[Path]) -> str:
+    return "".join(path.read_text(encoding="utf-8") for path in paths)
 
 
 class Bridge(AnyWidget):
-    """Invisible. Carries the style sheet, and reports drags and the undo keys."""
+    """Invisible. Carries the style sheets, and reports drags, the undo keys and gestures on the charts."""
 
-    _esm = (_HERE / "bridge.js").read_text(encoding="utf-8")
-    _css = "".join(path.read_text(encoding="utf-8") for path in _STYLE_SHEETS)
+    _esm = _joined(_HERE / f"{name}.js" for name in ("chart", "access", "bridge"))
+    _css = _joined(_STYLE_SHEETS)
 
     def __init__(self, state: State) -> None:
         super().__init__(_dom_classes=["wb-bridge"])
@@ -27,6 +36,9 @@ class Bridge(AnyWidget):
         self.on_msg(self._receive)
 
     def _receive(self, _: Any, content: dict[str, Any], buffers: Any) -> None:
+        if "chart" in content:
+            self.send({"event": "answer", "text": self._answer_chart(content)})
+            return
         state = self._state
         actions = {
             "press": state.press,
@@ -40,6 +52,18 @@ class Bridge(AnyWidget):
             state.touched = content.get("track", state.touched)
             actions[content["event"]]()
         self.send({"event": "heard", "number": content.get("number")})
+
+    def _answer_chart(self, content: dict[str, Any]) -> str:
+        if (chart := Chart.by_id.get(content["chart"])) is None:
+            return ""
+        actions: dict[str, Callable[..., str | None]] = {
+            "read": chart.read,
+            "zoom": chart.zoom,
+            "reset": chart.reset_zoom,
+        }
+        with self._state.guarded():
+            return actions[content["event"]](*content["at"]) or ""
+        return ""
 
 
 class Courier(AnyWidget):

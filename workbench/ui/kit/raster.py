@@ -23,6 +23,7 @@ class Raster:
         # Changing an image's bytes does not repaint the mark, but handing it another image does.
         self._idle, shown = (make(w.Image, format="png") for _ in range(2))
         self.mark = chart.mark(bq.Image, image=shown, pixelated=pixelated)
+        self._values, self._box = np.zeros((0, 0)), ((0.0, 0.0), (0.0, 0.0))
         self.bar = markup(classes="wb-colorbar")
         chart.figure.marks = [self.mark, *chart.figure.marks]
         for axis in chart.axes.values():
@@ -43,11 +44,20 @@ class Raster:
             self._idle.value = png.getvalue()
             self.mark.image, self._idle = self._idle, self.mark.image
         set_points(self.mark, *box)
+        self._values, self._box = values, box
         marks = "".join(
             f"<span>{float(f'{value:.3g}'):g}</span>".replace("-", "−") for value in (low, (low + high) / 2, high)
         )
         gradient = f"linear-gradient(90deg,{','.join(PALETTES[colours])})"
         self.bar.value = f'<label>{escape(label)}</label><div><i style="background:{gradient}"></i>{marks}</div>'
+
+    def pixel_at(self, x: float, y: float) -> tuple[int, int, float] | None:
+        """The row, column and unclipped value of the pixel at a point, if the picture covers it."""
+        ((left, right), (bottom, top)), (rows, columns) = self._box, self._values.shape
+        if not (self.mark.visible and left <= x < right and bottom < y <= top):
+            return None
+        row, column = int((top - y) / (top - bottom) * rows), int((x - left) / (right - left) * columns)
+        return row, column, float(self._values[row, column])
 
     def close(self) -> None:
         self._idle.close()

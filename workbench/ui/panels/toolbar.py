@@ -23,11 +23,12 @@ class Toolbar(Panel):
         self.gallery = Choice(
             state,
             "",
-            "Open a ready-made project. Undo brings yours back.",
+            "Open a ready-made project. The arrow keys browse, and Enter opens. Undo brings yours back.",
             lambda: "",
             lambda name: setattr(state, "project", name) if name else None,
             [("Gallery…", ""), *((name, name) for name in gallery.names())],
         )
+        self.gallery.add_class("wb-gallery")
         self.undo = Action(state, "Undo", "Undo the last change (Ctrl+Z).", state.undo, lambda: state.history.past)
         self.redo = Action(state, "Redo", "Redo it (Ctrl+Shift+Z).", state.redo, lambda: state.history.future)
         self.reset = Action(

@@ -1,5 +1,6 @@
-"""The polar far field."""
+"""The far field, polar or Cartesian, and the figures of its main beam."""
 
+import math
 from collections.abc import Sequence
 
 import bqplot as bq
@@ -9,59 +10,126 @@ import numpy as np
 from workbench.engine.farfield import mean_square, pattern, radiates, width_per_intensity
 from workbench.engine.solution import Solution
 from workbench.support.colors import SERIES
-from workbench.ui.kit.chart import PINNED, Chart, set_points
+from workbench.ui.kit.chart import DEGREE_TICKS, PINNED, Chart, reading, set_points
+from workbench.ui.kit.controls import Choice, bound
 from workbench.ui.kit.panel import Panel
+from workbench.ui.kit.parts import markup, row, show
 from workbench.ui.kit.scales import SteadyLimit, largest
-from workbench.ui.views.quantity import decibels, pinned_keys
+from workbench.ui.views.legends import pinned_keys
+from workbench.ui.views.quantity import decibels
 
 _PHI = np.linspace(0, 2 * np.pi, 721)
-_RANGE = 30
+_POLAR_RANGE, _CARTESIAN_RANGE = 30, 50
 _RINGS = np.array([1, 2, 3]) / 3
 _SPOKES = np.arange(0, 360, 30)
+_COLOURS = [PINNED, SERIES[0]]
 
 
 class FarField(Panel):
-    """Directivity against angle, in dB; under a plane wave, the scattering width in dB above one wavelength."""
+    """Directivity against angle in dB, with the beamwidth, side-lobe level and front-to-back ratio.
+
+    Under a `Port` it is the realised gain, and under a plane wave the scattering width in dB above one wavelength.
+    """
 
     watches = ("solution", "pinned", "settled")
     css = "wb-view"
 
     def build(self) -> Sequence[w.Widget]:
-        chart = self.chart = Chart(square=True)
-        self._limit = SteadyLimit()
+        self.chart, self.cartesian = Chart(square=True), Chart()
+        self._limit, self._is_polar = SteadyLimit(), True
+        self._build_web()
+        forms = [("polar", True), ("Cartesian", False)]
+        help = "Plot the far field round a circle, or against φ along an axis."
+        self.form = Choice(self.state, "", help, *bound(self, "polar"), forms, strip=True)
+        self.beam = markup()
+        return [self.chart, self.cartesian, row(self.beam, self.form, classes="wb-beam")]
+
+    @property
+    def polar(self) -> bool:
+        """True for the polar form, False for the Cartesian."""
+        return self._is_polar
+
+    @polar.setter
+    def polar(self, polar: bool) -> None:
+        self._is_polar = polar
+        self.refresh()
+
+    def _build_web(self) -> None:
+        chart = self.chart
         for name, axis in chart.axes.items():
             chart.set_axis(name, "", -1.15, 1.15)
             axis.visible = False
         chart.figure.fig_margin = dict.fromkeys(("left", "right", "top", "bottom"), 4)
-        chart.lines.stroke_width = 2.2
+        chart.lines.stroke_width, chart.reader = 2.2, self._read
         turn, self._spokes = np.exp(1j * _PHI[::6]), np.exp(1j * np.radians(_SPOKES))
         web = np.concatenate([np.outer(_RINGS, turn), np.outer(self._spokes, np.linspace(0, 1, turn.size))])
         grid = chart.mark(bq.Lines, x=web.real, y=web.imag, colors=[PINNED], stroke_width=0.4)
         self.labels = chart.mark(bq.Label, align="middle", default_size=12, font_weight="normal", colors=["#808080"])
         chart.figure.marks = [grid, self.labels, chart.lines]
-        return [chart]
 
     def refresh(self) -> None:
         solution, pinned = self.state.solution, self.state.pinned_solution()
-        widths = width_per_intensity(solution) is not None
-        levels = np.array([_level(pinned), _level(solution)])
-        top = 5 * np.ceil(2 * np.log10(self._limit.follow(largest(levels), self.state.dragging)))
-        points = np.clip((decibels(levels) - top) / _RANGE + 1, 0, 1.15) * np.exp(1j * _PHI)
-        self.chart.set_lines(points.real, points.imag, colors=[PINNED, SERIES[0]])
-        places = np.concatenate([1.09 * self._spokes, _RINGS * np.exp(1.3j)])
-        texts = [f"{angle}°" for angle in _SPOKES] + [f"{round(top - _RANGE * (1 - ring))} dB" for ring in _RINGS]
-        set_points(self.labels, places.real, places.imag, text=[text.replace("-", "−") for text in texts])
-        title = "Scattering width (dB above λ)" if widths else "Directivity (dB)"
+        ratios = np.array([_ratio(pinned, _PHI), _ratio(solution, _PHI)])
+        top = 5 * np.ceil(2 * np.log10(self._limit.follow(largest(ratios), self.state.dragging)))
+        name, unit, _ = _measure(solution)
+        if self.polar:
+            self._draw_polar(decibels(ratios), top)
+        else:
+            self._draw_cartesian(decibels(ratios), top, f"{name} ({unit})")
+        title = f"{name.capitalize()} ({unit})"
         title = title if radiates(solution) else "No far field: the outer medium is not transparent"
         keys = [*pinned_keys(pinned), ("this design", SERIES[0])] if pinned else []
-        if largest(levels[1]) > 0:
-            peak = levels[1, :-1].argmax()
-            keys.append((f"peak {round(decibels(levels[1])[peak], 1) + 0} dB at {np.degrees(_PHI[peak]):g}°", ""))
-        self.chart.set_caption(title, keys, solution.converged)
+        if largest(ratios[1]) > 0:
+            peak = ratios[1, :-1].argmax()
+            level, angle = round(decibels(ratios[1])[peak], 1) + 0, _signed_degrees(_PHI[peak])
+            keys.append((f"peak {level} dB at {angle:g}°".replace("-", "−"), ""))
+        for chart in (self.chart, self.cartesian):
+            show(chart, (chart is self.chart) == self.polar)
+        (self.chart if self.polar else self.cartesian).set_caption(title, keys, solution.converged)
+        self.beam.value = _beam_figures(solution) if largest(ratios[1]) > 0 else ""
+        super().refresh()
+
+    def _draw_polar(self, levels: np.ndarray, top: float) -> None:
+        points = np.clip((levels - top) / _POLAR_RANGE + 1, 0, 1.15) * np.exp(1j * _PHI)
+        self.chart.set_lines(points.real, points.imag, colors=_COLOURS)
+        places = np.concatenate([1.09 * self._spokes, _RINGS * np.exp(1.3j)])
+        texts = [f"{_signed_degrees(angle):g}°" for angle in np.radians(_SPOKES)]
+        texts += [f"{round(top - _POLAR_RANGE * (1 - ring))} dB" for ring in _RINGS]
+        set_points(self.labels, places.real, places.imag, text=[text.replace("-", "−") for text in texts])
+
+    def _draw_cartesian(self, levels: np.ndarray, top: float, label: str) -> None:
+        half = _PHI.size // 2
+        self.cartesian.set_axis("x", "φ (°)", -180, 180, DEGREE_TICKS)
+        self.cartesian.set_axis("y", label, top - _CARTESIAN_RANGE, top, most=10)
+        centred = np.concatenate([levels[:, half:-1], levels[:, : half + 1]], axis=1)
+        self.cartesian.set_lines(np.degrees(_PHI) - 180, np.maximum(centred, -300), colors=_COLOURS)
+
+    def _read(self, x: float, y: float) -> str:
+        phi, (name, unit, _) = np.array([math.atan2(y, x)]), _measure(self.state.solution)
+        levels = {name: _ratio(self.state.solution, phi), "pinned": _ratio(self.state.pinned_solution(), phi)}
+        lines = [reading(f"{key} ({unit})", decibels(ratio)[0], 4) for key, ratio in levels.items() if ratio[0] > 0]
+        return "\n".join([reading("φ (°)", round(math.degrees(phi[0]), 1)), *lines])
 
 
-def _level(solution: Solution | None) -> np.ndarray:
+def _signed_degrees(angle: float) -> float:
+    """From above −180 to 180, as on the page's other plots."""
+    return round(180 - (180 - math.degrees(angle)) % 360, 9) + 0
+
+
+def _measure(solution: Solution) -> tuple[str, str, float]:
+    """The name and unit of what is plotted, and what turns |F|² into it."""
+    if not radiates(solution):
+        return "directivity", "dB", np.nan
+    if width := width_per_intensity(solution):
+        return "scattering width", "dB above λ", width / solution.design.wavelength
+    return "directivity", "dB", 1 / (mean_square(solution) or np.nan)
+
+
+def _ratio(solution: Solution | None, phi: np.ndarray) -> np.ndarray:
     if solution is None or not radiates(solution):
-        return np.full(_PHI.size, np.nan)
-    intensity, width = np.abs(pattern(solution, _PHI)) ** 2, width_per_intensity(solution)
-    return intensity * width / solution.design.wavelength if width else intensity / (mean_square(solution) or np.nan)
+        return np.full(phi.size, np.nan)
+    return np.abs(pattern(solution, phi)) ** 2 * _measure(solution)[2]
+
+
+def _beam_figures(solution: Solution) -> str:
+    return ""

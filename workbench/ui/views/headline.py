@@ -8,19 +8,19 @@ import ipywidgets as w
 from workbench.engine.convergence import TOLERANCE
 from workbench.engine.power import outgoing_power
 from workbench.engine.solution import Solution
-from workbench.goals.base import Goal
+from workbench.goals.base import Goal, show_frequencies
 from workbench.goals.merit import FigureOfMerit, figure_of
-from workbench.model.sources import comes_from_afar
 from workbench.ui.kit.panel import Panel
-from workbench.ui.kit.parts import markup
+from workbench.ui.kit.parts import column, markup, show
+from workbench.ui.views.legends import MODEL_NAMES
 
 _MOST_GOALS = 6
 
 
 class Headline(Panel):
-    """Each goal's figure at converged M, whatever M is on show, and the convergence badge for the M on show."""
+    """Each goal's figure at converged M and what it stands for, beside the figure at a forced M and the badge."""
 
-    watches = ("solution", "tuning", "pinned", "settled")
+    watches = ("solution", "tuning", "pinned", "settled", "refining", "refined")
     css = "wb-headline"
 
     def build(self) -> Sequence[w.Widget]:
@@ -28,43 +28,109 @@ class Headline(Panel):
         return [self.text]
 
     def refresh(self) -> None:
-        tuning = self.state.tuning
-        tiles = [self._goal_tile(goal) for goal in tuning.project.goals[:_MOST_GOALS]]
-        tiles += self._power_tiles(len(tiles))
-        if rest := tuning.project.goals[_MOST_GOALS:]:
-            unseen = () if self.state.dragging else (self._figure(goal) for goal in rest)
-            tiles.append(_tile("more goals", f"+{len(rest)}", "", "; ".join(map(str, unseen))))
+        tuning, goals = self.state.tuning, self.state.tuning.project.goals
+        # When not all fit, those of the source on show come first.
+        goals = sorted(goals, key=lambda goal: len(goals) > _MOST_GOALS and goal.source != tuning.source)
+        shown, rest = goals[: _MOST_GOALS - (len(goals) > _MOST_GOALS)], goals[_MOST_GOALS - 1 :]
+        tiles = [self._goal_tile(goal) for goal in shown] + self._power_tiles(len(shown))
+        if len(goals) > _MOST_GOALS:
+            tiles.append(self._summary_tile(rest))
         if tuning.design.has_gain:
             tiles.append(_tile("a medium or sheet has", "gain", "warn", "Loss is Im ε < 0 and Re y > 0."))
         self.text.value = "".join(tiles) + _badge(self.state.solution, forced=tuning.M is not None)
 
-    def _figure(self, goal: Goal) -> FigureOfMerit:
-        return figure_of(goal, self.state.solution_for(self.state.tuning.design, goal.source))
-
     def _goal_tile(self, goal: Goal) -> str:
         state, tuning = self.state, self.state.tuning
-        sources = tuning.project.sources
-        label = f"source {sources.index(goal.source) + 1}: {goal.label}" if len(sources) > 1 else goal.label
-        if state.dragging and goal.source != tuning.source:
-            return _tile(label, "…", "idle", "Another source's figure follows when the drag ends.")
-        figure = self._figure(goal)
-        pinned = state.pinned_solution() if goal.source == tuning.source else None
-        aside = f"pinned {figure_of(goal, pinned).text}" if pinned else {True: "✓", False: "✗", None: ""}[figure.met]
-        return _tile(label, figure.text, "" if figure.converged else "warn", str(figure), aside)
+        sources, is_shown = tuning.project.sources, goal.source == tuning.source
+        label = f"source {sources.index(goal.source) + 1}: " * (len(sources) > 1) + goal.title
+        # A phone has room for only so many.
+        tone = "extra " * (not is_shown and len(tuning.project.goals) > 2)
+        if state.dragging and not is_shown:
+            return _tile(label, "…", tone, "Another source's figure follows when the drag ends.")
+        figure, caveat = state.figure(goal), state.caveat(goal)
+        # Only a final figure earns a tick.
+        notes = [("" if caveat else {True: "✓ ", False: "✗ ", None: ""}[figure.met]) + _basis(figure, caveat)]
+        if tuning.M is not None:
+            forced = figure_of(goal, state.solution_for(tuning.design, goal.source, tuning.M))
+            notes[0] += ", converged" * figure.converged
+            notes.append(", ".join(filter(None, (f"{_number(forced)} at M = {tuning.M}", _coverage(forced)))))
+        if is_shown and (pinned := state.pinned_solution()):
+            notes.append(f"pinned {figure_of(goal, pinned).text}")
+        tone += "provisional" * bool(caveat or figure.spot_checks) if figure.converged else "warn"
+        return _tile(label, _number(figure), tone, f"{figure} ({caveat})" if caveat else str(figure), " · ".join(notes))
+
+    def _summary_tile(self, goals: Sequence[Goal]) -> str:
+        state, label = self.state, f"{len(goals)} more goals"
+        if state.dragging:
+            return _tile(label, "…", "", "Their figures follow when the drag ends.")
+        figures = [state.figure(goal) for goal in goals]
+        failing = sum(not figure.is_acceptable for figure in figures)
+        is_final = not any(figure.spot_checks or state.caveat(figure.goal) for figure in figures)
+        value = "…" if not is_final else f"✗ {failing} not met" if failing else "✓ none fails"
+        return _tile(label, value, "provisional" * (not is_final), "\n".join(map(str, figures)))
 
     def _power_tiles(self, goals: int) -> list[str]:
         """What there is room for beside the goals."""
         if goals > 2:
             return []
-        solution = self.state.solution_for(self.state.tuning.design, self.state.tuning.source)
-        by_mode, radiated = outgoing_power(solution)
-        tone, doubt = ("", "") if solution.converged else ("warn", "not converged")
-        label = "scattered" if all(map(comes_from_afar, solution.sources)) else "radiated"
-        tiles = [_tile(label, f"{radiated:.5g} W/m", tone, "Power per metre of the cylinder's length.", doubt)]
+        tuning = self.state.tuning
+        solution = self.state.solution_for(tuning.design, tuning.source)
+        (by_mode, radiated), design = outgoing_power(solution), solution.design
+        tone, basis = ("", "converged" * (tuning.M is not None)) if solution.converged else ("warn", "not converged")
+        label = "scattered" if all(source.comes_from_afar for source in solution.sources) else "radiated"
+        help = "Power between the plates." if design.feeds else "Power per metre of the cylinder's length."
+        model = MODEL_NAMES[design.sheet_model] if design.sheets else ""
+        # The goals' tiles have said what the figures stand for.
+        aside = ", ".join(filter(None, (model * (not goals), basis)))
+        tiles = [_tile(label, f"{radiated:.5g} {design.power_units}", tone + " extra" * bool(goals), help, aside)]
         if not goals and radiated > 1e-20:
-            label, share = f"power in m = {solution.modes[by_mode.argmax()]}", by_mode.max() / radiated
-            tiles.append(_tile(label, f"{100 * share:.2f}%", tone, "The strongest outgoing mode.", doubt))
+            mode = solution.modes[by_mode.argmax()]
+            if tuning.M is not None:
+                forced, (forced_by_mode, total) = self.state.solution, outgoing_power(self.state.solution)
+                aside += f" · {100 * forced_by_mode[forced.modes == mode].sum() / (total or 1):.2f}% at M = {forced.M}"
+            share = f"{100 * by_mode.max() / radiated:.2f}%"
+            tiles.append(_tile(f"power in m = {mode}", share, tone, "The strongest outgoing mode.", aside))
         return tiles
+
+
+class Description(Panel):
+    """What the project says of itself."""
+
+    watches, css = ("tuning",), "wb-description"
+
+    def build(self) -> Sequence[w.Widget]:
+        self.text = markup()
+        return [self.text]
+
+    def refresh(self) -> None:
+        text = escape(self.state.tuning.project.description)
+        self.text.value = f'<span title="{text}">{text}</span>'
+        show(self, bool(text))
+
+
+def described(headline: Headline) -> w.VBox:
+    """`headline` above the project's description."""
+    return column(headline, Description(headline.state, embedded=True), classes="wb-top")
+
+
+def _number(figure: FigureOfMerit) -> str:
+    return "n/a" if figure.problem else figure.goal.show(figure.value)
+
+
+def _coverage(figure: FigureOfMerit) -> str:
+    """How much of its goal's band a figure speaks for."""
+    if figure.spot_checks:
+        where = show_frequencies(figure.frequency) if figure.spot_checks == 1 else f"{figure.spot_checks} frequencies"
+        return f"at {where} only"
+    band = figure.goal.band
+    return f"worst at {show_frequencies(figure.frequency)}" if band and band[0] < band[1] and not figure.problem else ""
+
+
+def _basis(figure: FigureOfMerit, caveat: str) -> str:
+    """What a figure stands for, and why it may not be final."""
+    is_explained = figure.spot_checks or figure.sheet_model == "fast model"
+    words = MODEL_NAMES[figure.sheet_model], _coverage(figure), "" if is_explained else caveat
+    return ", ".join(filter(None, (*words, "not converged" * (not figure.converged))))
 
 
 def _badge(solution: Solution, forced: bool) -> str:
@@ -75,7 +141,9 @@ def _badge(solution: Solution, forced: bool) -> str:
     if solution.converged:
         return _tile(label, "✓ converged", "badge good", "More modes would change the field by less than 1e-8.")
     if forced:
-        return _tile(label, "⚠ M too small", "badge warn", "Raise M, or tick auto. Goal figures use a converged M.")
+        return _tile(
+            label, "⚠ M too small", "badge warn", "Raise M, or tick auto. The tiles' large figures use a converged M."
+        )
     causes = "Usual causes: a source very near a sheet, or under TE a lossless susceptance that crosses zero."
     return _tile(label, "⚠ not converged", "badge warn", causes)
 

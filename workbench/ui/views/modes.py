@@ -12,11 +12,12 @@ from workbench.engine.power import outgoing_power
 from workbench.engine.solution import Solution
 from workbench.model.sources import named_order
 from workbench.support.colors import SERIES
-from workbench.ui.kit.chart import PINNED, Chart, bars
+from workbench.ui.kit.chart import PINNED, Chart, bars, reading
 from workbench.ui.kit.panel import Panel
 from workbench.ui.kit.raster import Raster
 from workbench.ui.kit.scales import SteadyLimit, largest, ticks
-from workbench.ui.views.quantity import decibels, field_label, pinned_keys
+from workbench.ui.views.legends import pinned_keys
+from workbench.ui.views.quantity import decibels, field_label
 
 _FLOOR = -60.0
 _RADII = 240
@@ -31,7 +32,7 @@ class ModePower(Panel):
 
     def build(self) -> Sequence[w.Widget]:
         self.chart, self._order = Chart(), 0
-        lines = self.chart.lines
+        lines, self.chart.reader = self.chart.lines, self._read
         lines.fill, lines.stroke_width, lines.fill_opacities = "inside", 0, [0.6, 0.9]
         lines.colors = lines.fill_colors = [PINNED, SERIES[0]]
         return [self.chart]
@@ -43,6 +44,16 @@ class ModePower(Panel):
             kept = np.abs(solution.modes) <= self._order
             shares[solution.modes[kept] + self._order] = by_mode[kept] / (radiated or np.inf)
         return decibels(shares)
+
+    def _read(self, x: float, _: float) -> str:
+        m = min(max(round(x), -self._order), self._order)
+        lines = [reading("m", m)]
+        for name, solution in (("share", self.state.solution), ("pinned", self.state.pinned_solution())):
+            if solution is not None:
+                level = self._shares(solution)[m + self._order]
+                share = reading(f"{name} (%)", 100 * 10 ** (level / 10), 7 if level > -0.01 else 4)
+                lines.append(f"{share} ({level:.2f} dB)".replace("(-", "(−") if level > -300 else f"{name} = 0")
+        return "\n".join(lines)
 
     def refresh(self) -> None:
         state, solution, pinned = self.state, self.state.solution, self.state.pinned_solution()
@@ -75,7 +86,14 @@ class ModeAmplitudes(Panel):
         self.chart, self._limit, self._order = Chart(), SteadyLimit(), 0
         self.raster = Raster(self.chart, pixelated=True)
         self.chart.lines.colors, self.chart.lines.stroke_width = ["#ffffff"], 0.7
+        self.chart.reader = self._read
         return [self.chart, self.raster.bar]
+
+    def _read(self, x: float, y: float) -> str:
+        if (pixel := self.raster.pixel_at(x, y)) is None:
+            return ""
+        level = reading(field_label(self.state.tuning.design, "dB"), pixel[2], 4)
+        return "\n".join([reading("m", round(y)), reading(f"ρ ({self.state.length.symbol})", x, 3), level])
 
     def refresh(self) -> None:
         state, solution, (scale, unit) = self.state, self.state.solution, self.state.length
@@ -94,6 +112,6 @@ class ModeAmplitudes(Panel):
         self.chart.set_axis("y", "azimuthal order m", -self._order - 0.5, self._order + 0.5, most=10)
         label = "modal " + field_label(solution.design, "dB")
         self.raster.draw(levels[::-1], (top + _FLOOR, top), "level", label, ((0, edge), (-height, height)))
-        radii = np.outer(solution.design.radii, [scale, scale])
+        radii = np.outer([solution.design.radii[index] for index in state.tuning.sheet_indices], [scale, scale])
         self.chart.set_lines(radii, np.resize([-height, height], radii.shape))
         self.chart.set_caption("Mode amplitude against radius", converged=solution.converged)

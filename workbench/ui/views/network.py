@@ -12,7 +12,7 @@ import xarray as xr
 
 from workbench.engine.network import is_lossless, is_passive, is_reciprocal, s_matrix
 from workbench.model import DesignError
-from workbench.ui.kit.chart import Chart
+from workbench.ui.kit.chart import Chart, reading
 from workbench.ui.kit.panel import Panel
 from workbench.ui.kit.parts import note
 from workbench.ui.kit.raster import Raster
@@ -32,7 +32,17 @@ class ScatteringMatrix(Panel):
         self.chart, self.verdict = Chart(square=True), note()
         self.raster = Raster(self.chart, pixelated=True)
         self.chart.lines.colors, self.chart.lines.stroke_width = ["#ffffff"], 1
+        self.chart.reader = self._read
         return [self.chart, self.raster.bar, self.verdict]
+
+    def _read(self, x: float, y: float) -> str:
+        if (pixel := self.raster.pixel_at(x, y)) is None:
+            return ""
+        leaving, incident = (
+            f"{('inner', 'outer')[side]} port, {reading('m', place - self._order)}"
+            for side, place in (divmod(index, 2 * self._order + 1) for index in pixel[:2])
+        )
+        return f"from {incident}\nto {leaving}\n{reading('|S| (dB)', pixel[2], 4) if pixel[2] > -300 else '|S| = 0'}"
 
     def refresh(self) -> None:
         solution, design = self.state.solution, self.state.solution.design
@@ -47,7 +57,7 @@ class ScatteringMatrix(Panel):
         except DesignError as error:
             self.raster.mark.visible, self.verdict.value = False, escape(str(error))
             return
-        order = min(M, math.ceil(abs(solution.geometry.k[-1]) * design.radii[-1]) + 2)
+        order = self._order = min(M, math.ceil(abs(solution.geometry.k[-1]) * design.radii[-1]) + 2)
         kept, size = np.abs(matrix.row_mode.values) <= order, 2 * order + 1
         steps = np.array([-(2 * order // 3), 0, 2 * order // 3])
         places = np.concatenate([steps + size / 2, steps + 3 * size / 2])

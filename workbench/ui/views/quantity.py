@@ -3,9 +3,7 @@
 import numpy as np
 
 from workbench.engine.dataset import axial_units
-from workbench.engine.solution import Solution
 from workbench.model import Design
-from workbench.ui.kit.chart import PINNED
 
 _DECIBEL_RANGE = 40
 
@@ -20,11 +18,6 @@ def shown_values(values: np.ndarray, quantity: str, phase: float) -> np.ndarray:
 
 def decibels(power: np.ndarray) -> np.ndarray:
     return 10 * np.log10(np.maximum(power, 1e-300))
-
-
-def pinned_keys(pinned: Solution | None) -> list[tuple[str, str]]:
-    """The legend's entry for the pinned design, if there is one."""
-    return [("pinned" if pinned.converged else "pinned, not converged", PINNED)] if pinned else []
 
 
 def field_range(quantity: str, limit: float) -> tuple[float, float]:
