@@ -16,7 +16,7 @@ from workbench.engine.convergence import first_guess
 from workbench.engine.solution import Solution
 from workbench.engine.stack import U
 from workbench.goals.base import Goal, Meter, in_band
-from workbench.goals.rational import RationalFit, fit_rational, relative_error
+from workbench.goals.rational import RationalFit, fit_rational
 from workbench.goals.waves import Reading, geometry_of, read, resized
 from workbench.model import Design
 from workbench.model.dispersion import at_frequency
@@ -31,8 +31,8 @@ _SHEET_WEIGHT = 0.2
 # The band is −1…1. Chebyshev points, coarsest first: other designs choose the same ones, and share what is cached.
 _GRID = np.sin(np.pi / 64 * np.array(sorted(range(-32, 33), key=lambda n: -((n & -n) or 32))))
 _SPACING = np.pi / 64
-# Frequencies any closer are the same in floating point.
-_FINEST = 1e-13
+# Nearer a pole than this, rounding decides what a solve gives. In a 10% band that is a Q of about 10⁹.
+_FINEST = 1e-8
 _MINIMA_REFINED = 4
 
 
@@ -80,12 +80,12 @@ class BandSearch:
         confirming = False
         while len(self._x) < MAX_SOLVES:
             x, samples = np.array(self._x), self._samples()
-            foretold = relative_error(earlier(x, samples), samples).max() <= tolerance
+            foretold = earlier.errors(x, samples, samples).max() <= tolerance
             if foretold and confirming:
                 return True
             fit = fit_rational(x, samples, tolerance / 10, earlier.support)
             points = _scan(fit, earlier)
-            doubt = relative_error(earlier(points, samples), fit(points, samples))
+            doubt = earlier.errors(points, samples, fit(points, samples))
             confirming = foretold and doubt.max() <= tolerance
             wanted = self._minima(fit, tolerance) if confirming else _most_in_doubt(points, doubt, x)
             if not wanted:
@@ -136,6 +136,7 @@ class BandSearch:
 
         values = np.array([merit(x) for x in points.tolist()])
         dips = 1 + np.flatnonzero((values[1:-1] < values[:-2]) & (values[1:-1] <= values[2:]))
+        dips = dips[points[dips + 1] - points[dips - 1] > 2 * _FINEST]
         least, where = values.min(), float(points[values.argmin()])
         # A dip may go on falling between two points, by more the steeper its sides are.
         depths = 2 * values[dips] - np.maximum(values[dips - 1], values[dips + 1])
@@ -150,16 +151,17 @@ def _scan(*fits: RationalFit) -> np.ndarray:
     """Points between which `fits` are smooth: the grid, then ever closer ones round each pole that it would miss."""
     points = [_GRID]
     for pole in np.concatenate([fit.poles for fit in fits]):
-        if abs(pole.real) < 1 + _SPACING and (width := max(abs(pole.imag), _FINEST)) < 2 * _SPACING:
+        if abs(pole.real) < 1 + _SPACING and (width := max(float(abs(pole.imag)), _FINEST)) < 2 * _SPACING:
             steps = width * 2.0 ** np.arange(-1, np.log2(2 * _SPACING / width))
-            points.append(pole.real + np.concatenate([[0], steps, -steps]))
+            centre = [0.0] * (width > _FINEST)
+            points.append(pole.real + np.concatenate([centre, steps, -steps]))
     scan = np.concatenate(points)
     return scan[np.abs(scan) <= 1]
 
 
 def _most_in_doubt(points: np.ndarray, doubt: np.ndarray, sampled: np.ndarray) -> list[float]:
     """The next samples: one in each of the gaps where `doubt` is highest, at the first of `points` near that."""
-    is_new = np.abs(points[:, None] - sampled).min(axis=1) > _FINEST
+    is_new = np.abs(points[:, None] - sampled).min(axis=1) > _FINEST / 10
     points, doubt = points[is_new], doubt[is_new]
     gaps = np.searchsorted(np.sort(sampled), points)
     worst = list(dict.fromkeys(gaps[np.argsort(-doubt)].tolist()))[: max(2, sampled.size // 6)]

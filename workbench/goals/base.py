@@ -12,9 +12,9 @@ import numpy as np
 from workbench.engine.solution import Solution
 from workbench.goals.misfits import Misfit
 from workbench.goals.waves import Reading, read
-from workbench.model import Design, DesignError, LineSource, checks
+from workbench.model import Design, DesignError, checks
 from workbench.model.dispersion import frequency_scale
-from workbench.model.sources import Excitation, Source, as_excitation, as_sources
+from workbench.model.sources import Excitation, Source, as_excitation, as_sources, stretched
 
 MAX_GOALS = 64
 MAX_BAND_RATIO = 10
@@ -101,7 +101,7 @@ class Goal(ABC):
 
     def scaled(self, factor: float) -> Self:
         """This goal with every length, in wavelengths, multiplied by `factor`."""
-        return self.replace(source=scaled_excitation(self.source, factor))
+        return self.replace(source=stretched(self.source, factor))
 
     def at_frequency(self, design: Design, frequency: float) -> Self:
         """This goal, with no band, for `design` taken to `frequency` Hz. Sources and targets stay put in mm."""
@@ -238,14 +238,6 @@ def flag(name: str, value: Any) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise DesignError(f"{name} is {checks.shown(value)}: give True or False.")
     return bool(value)
-
-
-def scaled_excitation(excitation: Excitation, factor: float) -> Excitation:
-    """`excitation` with every length multiplied by `factor`."""
-    terms = as_sources(excitation)
-    return as_excitation(
-        [dataclasses.replace(s, rho=s.rho * factor) if isinstance(s, LineSource) else s for s in terms]
-    )
 
 
 def decibels(ratio: float) -> float:

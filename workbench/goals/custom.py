@@ -19,7 +19,8 @@ from workbench.goals.waves import (
     radiating_order,
     unit,
 )
-from workbench.model import Design, DesignError, LineSource, checks
+from workbench.model import Design, DesignError, checks
+from workbench.model.sources import outermost_radius
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +113,7 @@ class CustomGoal(Goal):
     def misfit(self, design: Design, margin: float) -> tuple[Reading, Misfit]:
         # The function may look at the near field, which higher orders reach, and must always see the same modes.
         order, k = radiating_order(design, self.sources, 2 * FIGURE_MARGIN), outer_wavenumber(design)
-        radius = max([0.0, *design.radii, *(source.rho for source in self.sources if isinstance(source, LineSource))])
+        radius = outermost_radius(design, self.sources)
 
         def residual(amplitudes: np.ndarray) -> np.ndarray:
             outgoing, reflected = amplitudes[: 2 * order + 1].copy(), amplitudes[2 * order + 1 :].copy()

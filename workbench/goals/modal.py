@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from workbench.engine.solution import Solution
-from workbench.goals.base import FIGURE_MARGIN, Goal, ShareGoal, flag, scaled_excitation
+from workbench.goals.base import FIGURE_MARGIN, Goal, ShareGoal, flag
 from workbench.goals.misfits import Alignment, Distance, Misfit
 from workbench.goals.waves import (
     Reading,
@@ -22,7 +22,7 @@ from workbench.goals.waves import (
 )
 from workbench.model import CylindricalMode, Design, DesignError, checks
 from workbench.model.limits import MAX_M
-from workbench.model.sources import Excitation, Source, as_excitation, as_sources, comes_from_afar
+from workbench.model.sources import Excitation, Source, as_excitation, as_sources, stretched
 
 
 @dataclass(frozen=True)
@@ -145,7 +145,9 @@ class MatchField(Goal):
             self._set("target", as_excitation(self.target))
         except DesignError as error:
             raise DesignError(str(error).replace("source", "target", 1)) from None
-        if any(map(comes_from_afar, as_sources(self.target))):
+        if any(target.feed is not None for target in self.apparent_sources):
+            raise DesignError("target is a Port, which has no field without its feed: give a line source in its place.")
+        if any(target.comes_from_afar for target in self.apparent_sources):
             raise DesignError("target comes from afar: give line sources or outward modes, or use Cloak or Beam.")
 
     @property
@@ -157,7 +159,7 @@ class MatchField(Goal):
         return as_sources(self.target)
 
     def scaled(self, factor: float) -> Self:
-        return super().scaled(factor).replace(target=scaled_excitation(self.target, factor))
+        return super().scaled(factor).replace(target=stretched(self.target, factor))
 
     def desired_sources(self, solution: Solution) -> tuple[Source, ...]:
         return _at_equal_power(self.apparent_sources, solution, self.free_phase)
@@ -184,4 +186,5 @@ def _at_equal_power(targets: tuple[Source, ...], solution: Solution, free_phase:
     scale = (
         np.linalg.norm(actual) / np.linalg.norm(wanted) * np.exp(1j * free_phase * np.angle(np.vdot(wanted, actual)))
     )
-    return *(replace(t, amplitude=scale * t.amplitude) for t in targets), *filter(comes_from_afar, solution.sources)
+    arriving = [source for source in solution.sources if source.comes_from_afar]
+    return *(replace(target, amplitude=scale * target.amplitude) for target in targets), *arriving

@@ -20,7 +20,6 @@ from workbench.goals.waves import (
 )
 from workbench.model import Design, DesignError, checks
 from workbench.model.limits import MAX_CELLS
-from workbench.model.sources import comes_from_afar
 
 
 @dataclass(frozen=True)
@@ -139,7 +138,7 @@ class RadiatedPower(Goal):
     def __post_init__(self) -> None:
         self._set("aim", checks.positive_number("aim", self.aim))
         super().__post_init__()
-        if any(map(comes_from_afar, self.sources)):
+        if any(source.comes_from_afar for source in self.sources):
             raise DesignError("source comes from afar, so it has no power of its own: give a line source or a mode.")
 
     @property

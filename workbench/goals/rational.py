@@ -2,9 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import linalg
+
+# Rounding moves a pole by up to this much from one sample to the next, which near it is a large error.
+_POLE_JITTER = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,13 +27,19 @@ class RationalFit:
         total = terms.sum(axis=1, keepdims=True)
         return terms / np.where(total, total, 1e-100) @ samples[self.support]
 
-    @property
+    @cached_property
     def poles(self) -> np.ndarray:
         """The zeros of the denominator."""
         arrow = np.diag(np.append(0j, self.nodes))
         arrow[0, 1:], arrow[1:, 0] = self.weights, 1
         values = linalg.eigvals(arrow, np.diag(np.arange(len(arrow)) > 0).astype(float))
         return values[np.isfinite(values)]
+
+    def errors(self, x: np.ndarray, samples: np.ndarray, truth: np.ndarray) -> np.ndarray:
+        """The distance from `truth` at each of `x`: relative where that is large, less what rounding explains."""
+        nearest = np.abs(x[:, None] - self.poles).min(axis=1, initial=np.inf)
+        distance = np.linalg.norm(self(x, samples) - truth, axis=1) / _sizes(truth)
+        return np.where(nearest > _POLE_JITTER, np.maximum(distance - _POLE_JITTER / (nearest + 1e-300), 0), 0)
 
 
 def fit_rational(x: np.ndarray, samples: np.ndarray, tolerance: float, support: Sequence[int] = ()) -> RationalFit:
@@ -38,7 +48,7 @@ def fit_rational(x: np.ndarray, samples: np.ndarray, tolerance: float, support: 
     Args:
         x: Distinct real points, at least two.
         samples: The functions there, as (x, function), of size about one.
-        tolerance: The `relative_error` to stop at.
+        tolerance: The largest of `errors` to stop at.
         support: Samples to interpolate from the start, such as those of an earlier fit.
     """
     support, sizes = list(support) or [0], _sizes(samples)
@@ -49,15 +59,10 @@ def fit_rational(x: np.ndarray, samples: np.ndarray, tolerance: float, support: 
         loewner = (samples[rest, :, None] - samples[support].T) * cauchy[:, None]
         triangle = np.linalg.qr(loewner.reshape(-1, len(support)), mode="r")
         fit = RationalFit(support, x[support], np.linalg.svd(triangle)[2][-1].conj() / scale)
-        errors = relative_error(fit(x[rest], samples), samples[rest])
+        errors = fit.errors(x[rest], samples, samples[rest])
         if errors.max() <= tolerance or rest.size == 1:
             return fit
         support = [*support, int(rest[errors.argmax()])]
-
-
-def relative_error(values: np.ndarray, reference: np.ndarray) -> np.ndarray:
-    """The distance between each pair of rows, over the length of the reference row where that is above one."""
-    return np.linalg.norm(values - reference, axis=1) / _sizes(reference)
 
 
 def _sizes(samples: np.ndarray) -> np.ndarray:

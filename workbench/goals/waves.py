@@ -13,9 +13,9 @@ from workbench.engine.farfield import outgoing_amplitudes
 from workbench.engine.incident import place
 from workbench.engine.solution import Solution
 from workbench.engine.stack import Geometry
-from workbench.model import Design, DesignError, LineSource, Medium, Sheet
+from workbench.model import Design, DesignError, Medium, Sheet
 from workbench.model.limits import MAX_M
-from workbench.model.sources import Source, named_order, source_layer
+from workbench.model.sources import Source, named_order, outermost_radius, source_layer
 
 # Outgoing waves this far below the field on the sheets are rounding error.
 _ROUNDING = 1e-13
@@ -79,7 +79,7 @@ def radiating_order(design: Design, sources: Sequence[Source] = (), margin: floa
 
     Three widths leave out about 10⁻⁶ of the power that a current on the last sheet radiates; eight, 10⁻²⁴.
     """
-    reach = max([0.0, *design.radii, *(source.rho for source in sources if isinstance(source, LineSource))])
+    reach = outermost_radius(design, sources)
     size = abs(outer_wavenumber(design)) * reach
     if size > MAX_M:
         raise DesignError(f"radius {reach:g} λ radiates orders up to {size:.0f}, past the limit of {MAX_M}.")
