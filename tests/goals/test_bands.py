@@ -57,9 +57,10 @@ def test_a_dip_that_a_dense_sweep_misses_is_found(b, rho, band, order):
     assert len(solved) < 30
 
 
-def test_resonances_too_narrow_for_floating_point_do_not_mask_a_wide_dip():
+@pytest.mark.parametrize("tolerance", [None, 1e-3])
+def test_resonances_too_narrow_for_floating_point_do_not_mask_a_wide_dip(tolerance):
     design, goal = wb.Design([wb.Sheet(1, 8j)]), wb.ModePurity(wb.LineSource(0.7), 0, band=(9.6e9, 10.4e9))
-    (figure,) = wb.evaluate(design, goal)
+    (figure,) = wb.evaluate(design, goal, tolerance=tolerance)
     assert figure.converged
     assert figure.value <= min(ring_purity(8, 0.7, scale)[0] for scale in np.linspace(0.96, 1.04, 201))
 

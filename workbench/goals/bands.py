@@ -77,20 +77,20 @@ class BandSearch:
             return False
         tolerance = max(_AGREEMENT, *(snapshot.tolerance for row in self._snapshots for snapshot in row))
         earlier = fit_rational(_GRID[:3], self._samples()[:3], tolerance / 10)
-        confirming = False
+        support = earlier.support
         while len(self._x) < MAX_SOLVES:
             x, samples = np.array(self._x), self._samples()
-            foretold = earlier.errors(x, samples, samples).max() <= tolerance
-            if foretold and confirming:
-                return True
-            fit = fit_rational(x, samples, tolerance / 10, earlier.support)
+            fit = fit_rational(x, samples, tolerance / 10, support)
             points = _scan(fit, earlier)
             doubt = earlier.errors(points, samples, fit(points, samples))
-            confirming = foretold and doubt.max() <= tolerance
-            wanted = self._minima(fit, tolerance) if confirming else _most_in_doubt(points, doubt, x)
-            if not wanted:
-                return confirming
-            if not self._add(wanted):
+            if max(doubt.max(), earlier.errors(x, samples, samples).max()) > tolerance:
+                wanted, support = _most_in_doubt(points, doubt, x), fit.support
+            elif wanted := self._minima(fit, tolerance):
+                # The next fit passes through these, and so cannot make the same mistake there.
+                support = [*fit.support, *range(x.size, x.size + len(wanted))]
+            else:
+                return True
+            if not wanted or not self._add(wanted):
                 return False
             earlier = fit
         return False
@@ -120,7 +120,8 @@ class BandSearch:
         """Where each goal is worst according to `fit`, unless a sample is as bad."""
         points = np.union1d(_scan(fit), self._x)
         found = {self._minimum(index, fit, points, tolerance) for index in range(len(self._goals))}
-        return sorted(x for x in found if x is not None)
+        places = np.sort([x for x in found if x is not None])
+        return places[np.diff(places, prepend=-2) > _FINEST / 10].tolist()
 
     def _minimum(self, index: int, fit: RationalFit, points: np.ndarray, tolerance: float) -> float | None:
         from scipy.optimize import minimize_scalar
