@@ -52,7 +52,8 @@ class Patches:
         """Lengths in mm, up to the longest that can be etched, and the rising susceptance that they give."""
         table = self.table(design, sheet, *self.across(design, sheet))
         ends = np.array([table.shortest_mm, min(table.longest_mm, self.period_mm - self.min_feature_mm)])
-        lengths = self.period_mm * expit(np.linspace(*logit(ends / self.period_mm), _SAMPLES))
+        first, last = logit(ends / self.period_mm)
+        lengths = self.period_mm * expit(np.linspace(first, last, _SAMPLES))
         susceptance = table(lengths)[0].imag
         # Past a resonance of the patches the susceptance turns inductive.
         rising = np.logical_and.accumulate(np.diff(susceptance, prepend=0) > 0)
@@ -69,7 +70,7 @@ class Patches:
         wanted = profile(start + (np.arange(cells) + 0.5) * 2 * np.pi / cells).imag
         cut = np.floor(np.interp(wanted, susceptance, lengths) * 10**_DECIMALS + 1e-6) / 10**_DECIMALS
         cut[wanted < susceptance[0] / 2] = 0
-        return PrintedRing(width, cut.tolist(), self.period_mm, start, self.conductivity, profile)
+        return PrintedRing([width] * cells, cut.tolist(), self.period_mm, start, self.conductivity, profile)
 
 
 @dataclass(frozen=True)
@@ -100,7 +101,9 @@ class PatchLaw:
     def typical_ring(self) -> tuple[Design, int]:
         """A design and the index of its one patterned sheet, whose cells have just the pitch."""
         cells = math.ceil(2 * math.pi / self.patches.pitch)
-        design = Design([Sheet(cells * self.patches.pitch / (2 * math.pi), 0j)], self.media, "TM", self.frequency)
+        design = Design(
+            [Sheet(cells * self.patches.pitch / (2 * math.pi), Profile())], self.media, "TM", self.frequency
+        )
         design = design if self.substrate is None else with_substrate(design, self.substrate)
         return design, len(design.sheets) - 1
 

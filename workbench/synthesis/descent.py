@@ -7,7 +7,8 @@ import numpy as np
 from scipy.linalg import lapack
 
 from workbench.synthesis.bounds import Bounds
-from workbench.synthesis.objective import Objective, Point
+from workbench.synthesis.condition import Point
+from workbench.synthesis.objective import Objective
 from workbench.synthesis.problem import Problem
 
 _FIRST_DAMPING = 0.1
@@ -18,6 +19,7 @@ _SETTLED = 1e-5
 _TRUNCATION = 0.03
 # Multiplications to a leg: about a fifth of a second, and the same steps on every machine.
 _LEG_WORK = 1e8
+_RESHAPED_STEPS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +54,10 @@ def descend(steered_by: Problem, judged_by: Problem, candidate: Candidate) -> Ca
     """`candidate` after one leg down the cost of one problem, with its cost in another that has the same variables."""
     objective, bounds = Objective(steered_by, candidate.M), Bounds(steered_by.variables, candidate.x)
     point, damping, left = objective(candidate.x), candidate.damping, candidate.steps_left
-    for taken in range(min(left, max(round(_LEG_WORK / steered_by.work_per_step(candidate.M)), 1))):
+    # Checking a leg at several frequencies costs as much as several steps.
+    least = _RESHAPED_STEPS if steered_by.is_reshaped and not steered_by.sampled else 1
+    work = steered_by.work_per_step(candidate.M) * len(steered_by.conditions)
+    for taken in range(min(left, max(round(_LEG_WORK / work), least))):
         before = point.cost + candidate.penalty(point.x)
         point, damping = _step(objective, bounds, candidate, point, damping)
         gain, left = before - point.cost - candidate.penalty(point.x), left - 1
@@ -61,7 +66,7 @@ def descend(steered_by: Problem, judged_by: Problem, candidate: Candidate) -> Ca
             break
     M, cost, doubt = _checked(steered_by, candidate.M, point)
     if judged_by is not steered_by:
-        cost = Objective(judged_by, judged_by.next_M(M))(point.x).cost
+        cost = Objective(judged_by, M if judged_by.is_reshaped else judged_by.next_M(M))(point.x).cost
     if candidate.M < M:
         # It settled, if it did, on a truncated problem.
         left, damping = max(left, min(candidate.steps_left, 5)), min(damping, _FIRST_DAMPING)
@@ -105,7 +110,8 @@ def _step(
 def _checked(problem: Problem, M: int, point: Point) -> tuple[int, float, float]:
     """A working order that a larger one confirms, the cost at the larger, and what doubt is left in its root."""
     while True:
-        larger = problem.next_M(M)
+        if (larger := problem.next_M(M)) == M:
+            return M, point.cost, 0.0
         finer = Objective(problem, larger)(point.x)
         change = float(np.linalg.norm(finer.residual - point.residual))
         if change <= _TRUNCATION * math.sqrt(finer.cost) + 1e-7:

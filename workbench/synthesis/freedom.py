@@ -10,14 +10,16 @@ from typing import Any
 import numpy as np
 
 from workbench.goals.base import flag
-from workbench.model import PEC, Design, DesignError, LineSource, Profile, SteppedProfile, checks
+from workbench.model import PEC, Design, DesignError, Profile, SteppedProfile, checks
 from workbench.model.boards import board_owners
 from workbench.model.limits import MAX_K
-from workbench.model.profile import AnyProfile
+from workbench.model.reshaping import smoothed
 from workbench.model.sheet import KINDS, lossless_unit
-from workbench.model.sources import Source
+from workbench.model.sources import Source, occupied_radii
 from workbench.model.units import K0
-from workbench.synthesis.variables import Range, TunedProfile, Variables, coefficient_names
+from workbench.synthesis.coefficients import coefficient_names
+from workbench.synthesis.laws import Printer, ideal_law
+from workbench.synthesis.variables import Range, TunedProfile, Variables
 
 Lock = int | tuple[int, str] | tuple[int, str, str]
 
@@ -49,6 +51,12 @@ class Freedom:
     min_gap: float = 0.1
     max_radius: float | None = None
     refine: bool = False
+    printer: Printer | None = None
+
+    @property
+    def roams(self) -> bool:
+        """True when the radii may start anywhere within `max_radius`, and not only near the design's."""
+        return self.free_radii and self.max_radius is not None and not self.refine
 
     def checked(self, sheets: int) -> "Freedom":
         """A copy with plain, valid values, for a design with that many sheets."""
@@ -92,6 +100,8 @@ def variables_for(design: Design, freedom: Freedom, sources: Sequence[Source], s
     """
     locks, owners = _checked_locks(freedom.locked, len(design.sheets)), board_owners(design)
     free_sheets = [index for index, owner in enumerate(owners) if owner == index and (index, None, None) not in locks]
+    if printed := [index for index in free_sheets if design.sheets[index].ring is not None]:
+        raise DesignError(f"sheets[{printed[0]}] is printed: give a process to tune its copper, or lock it.")
     chosen = [
         (index, kind)
         for index in free_sheets
@@ -106,10 +116,15 @@ def variables_for(design: Design, freedom: Freedom, sources: Sequence[Source], s
     profiles = [_tuned(design, index, kind, K, locks, freedom) for index, kind in chosen]
     if not any(profile.present.size for profile in profiles):
         raise DesignError("nothing is free to change: add a sheet, or take some entries out of `locked`.")
+    profiles = [profile for profile in profiles if profile.present.size or freedom.printer]
+    if freedom.printer is not None:
+        # A locked profile is printed too.
+        held = [i for i, sheet in enumerate(design.sheets) if sheet.profiles and (i, "electric") not in chosen]
+        profiles += [_tuned(design, i, "electric", K, {(i, None, None)}, freedom) for i in held]
     solid = max(solid, design.media[0] is PEC)
     moving = [i for i in free_sheets if freedom.free_radii and i >= solid and owners.count(i) == 1]
     clearances = _clearances(design, moving, sources, freedom) if moving else ()
-    return Variables(design, tuple(p for p in profiles if p.present.size), tuple(moving), *clearances)
+    return Variables(design, tuple(profiles), tuple(moving), *clearances)
 
 
 def _checked_locks(locked: Any, sheets: int) -> set[tuple[int, str | None, str | None]]:
@@ -162,21 +177,11 @@ def _order(design: Design, chosen: list[tuple[int, str]], K: int | None) -> int:
     return checks.whole_number("K", K, 0, MAX_TUNED_K)
 
 
-def _smooth(profile: AnyProfile | None, K: int) -> Profile:
-    if not isinstance(profile, SteppedProfile):
-        return Profile() if profile is None else profile
-    above, below = profile.harmonics(K)[K:], profile.harmonics(K)[K::-1]
-    coefficients = np.concatenate([above[:1], (above + below)[1:], -1j * (above - below)[1:]])
-    # Rounding must not turn lossless cells into a profile with loss or gain.
-    cells = profile.samples()
-    return Profile.from_coefficients(coefficients.real * cells.real.any() + 1j * coefficients.imag * cells.imag.any())
-
-
 def _tuned(design: Design, index: int, kind: str, K: int, locks: set[Any], freedom: Freedom) -> TunedProfile:
-    profile = _smooth(getattr(design.sheets[index], kind), K)
+    profile = smoothed(getattr(design.sheets[index], kind) or Profile(), K)
     order = min(max(K, profile.K), MAX_K)
     given, names = profile.with_order(order).coefficients, coefficient_names(order)
-    held = np.array([bool({(index, None, name), (index, kind, name)} & locks) for name in names])
+    held = np.array([bool({(index, None, None), (index, None, name), (index, kind, name)} & locks) for name in names])
 
     # The shapes that may be mixed: cos kφ and sin kφ, or only cos k(φ − axis) under a mirror.
     shapes, identity = [], np.eye(2 * order + 1)
@@ -194,7 +199,10 @@ def _tuned(design: Design, index: int, kind: str, K: int, locks: set[Any], freed
     free = np.array([shape * ~held for shape, touches in zip(shapes, touching, strict=True) if not touches])
     free = free.reshape(-1, 2 * order + 1).T
 
-    ranges = [_range(design, kind, profile, freedom, freedom.refine or bool(held.any()))]
+    ranges, law = [_range(design, kind, profile, freedom, freedom.refine or bool(held.any()))], None
+    if freedom.printer is not None:
+        law, asked = freedom.printer.law(design, index), ranges[0]
+        ranges = [Range(1j, max(asked.low, law.reach[0]), min(asked.high, law.reach[1]))]
     if freedom.lossy and kind != "magnetoelectric":
         ranges.append(Range(1, 0, max(ranges[0].high, profile.samples().real.max())))
     parts = [(given / unit).real for unit, *_ in ranges]
@@ -203,7 +211,8 @@ def _tuned(design: Design, index: int, kind: str, K: int, locks: set[Any], freed
     top = max([K, *(k for k in range(1, order + 1) if fixed[k] or fixed[order + k])])
     kept = np.r_[: top + 1, order + 1 : order + top + 1]
     basis = np.hstack([unit * free[kept] + 0j for unit, *_ in ranges])
-    return TunedProfile(index, kind, fixed[kept], basis, np.concatenate([part @ free for part in parts]), tuple(ranges))
+    present = np.concatenate([part @ free for part in parts])
+    return TunedProfile(index, kind, fixed[kept], basis, present, tuple(ranges), law or ideal_law)
 
 
 def _range(design: Design, kind: str, profile: Profile, freedom: Freedom, must_keep_shape: bool) -> Range:
@@ -229,11 +238,15 @@ def _range(design: Design, kind: str, profile: Profile, freedom: Freedom, must_k
 
 def _clearances(
     design: Design, moving: list[int], sources: Sequence[Source], freedom: Freedom
-) -> tuple[np.ndarray, np.ndarray]:
-    """(A, b) of A·shift ≤ b, in units of 1/k₀: each moving sheet keeps the least gap to whatever is beside it."""
+) -> tuple[np.ndarray, np.ndarray, tuple[float, float] | None]:
+    """(A, b) of A·shift ≤ b, in units of 1/k₀: each moving sheet keeps the least gap to whatever is beside it.
+
+    Then the range of the radii, if they roam.
+    """
     gap = freedom.min_gap
     things: list[tuple[float, int | None]] = [(radius, index) for index, radius in enumerate(design.radii)]
-    things += [(rho, None) for rho in {0.0, *(s.rho for s in sources if isinstance(s, LineSource))}]
+    # A printed ring must also be wide enough for its cells to count as flat.
+    things += [(rho, None) for rho in {0.0 if freedom.printer is None else gap / 2, *occupied_radii(design, sources)}]
     things.sort(key=lambda thing: thing[0])
     rows, room = [], []
     for (inner, first), (outer, second) in pairwise(things):
@@ -242,4 +255,5 @@ def _clearances(
             room.append(outer - inner - gap)
     rows.append([float(sheet == moving[-1]) for sheet in moving])
     room.append(freedom.outer_limit(design) - design.radii[moving[-1]])
-    return np.array(rows), K0 * np.array(room)
+    least = gap + max(radius for radius, _ in things if radius < design.radii[moving[0]])
+    return np.array(rows), K0 * np.array(room), (least, freedom.outer_limit(design)) if freedom.roams else None

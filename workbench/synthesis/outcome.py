@@ -6,15 +6,22 @@ import xarray as xr
 
 from workbench.goals.merit import FigureOfMerit
 from workbench.model import Design
+from workbench.model.boards import board_owners
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Synthesis:
-    """The best `design` found, with each goal's figure at converged M. Printing it gives a report.
+    """What `synthesize` returns. Printing it gives a report.
 
-    `cost` is the weighted sum of squared residuals that was minimised. `history` holds `cost` and `sheets`
-    against `elapsed` seconds, at each improvement. `starts` is how many were begun. `stopped` is "finished",
-    "time limit" or "cancelled". `notes` are things that the caller should know.
+    Args:
+        design: The best design found.
+        figures: One for each goal, converged, as `evaluate` gives them.
+        cost: The weighted sum of squared residuals by which designs were compared.
+        history: The best `cost` so far, and its number of `sheets`, against `elapsed` seconds.
+        starts: How many were begun.
+        elapsed: The time taken, in seconds.
+        stopped: "finished", "time limit" or "cancelled".
+        notes: What the caller should know, such as that the device radiates little.
     """
 
     design: Design
@@ -47,9 +54,10 @@ class Synthesis:
             verdict = "Every aim is met." if any(f.met for f in self.figures) else "No goal has an aim to judge it by."
         paper = "" if self.paper_cost is None else f" (as the paper defines it, {self.paper_cost:.3g})"
         starts = f"{self.starts} start{'s' * (self.starts != 1)}"
+        sheets = len(set(board_owners(self.design)))
         lines = [
             f"{self.stopped.capitalize()} after {self.elapsed:.1f} s and {starts}: "
-            f"cost {self.cost:.3g}{paper}, N = {len(self.design.sheets)}, M = {max(f.M for f in self.figures)}.",
+            f"cost {self.cost:.3g}{paper}, N = {sheets}, M = {max(f.M for f in self.figures)}.",
             *(f"  {figure}" for figure in self.figures),
             *self.notes,
             verdict,

@@ -6,7 +6,7 @@ Every choice depends on the seed and on finished results, never on which worker 
 import itertools
 import math
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -20,6 +20,7 @@ from workbench.support.progress import Cancelled
 from workbench.support.tasks import as_finished
 from workbench.synthesis.bounds import Bounds, allowed_present
 from workbench.synthesis.descent import Candidate, descend
+from workbench.synthesis.objective import Objective
 from workbench.synthesis.problem import Problem
 from workbench.synthesis.starts import draw_start
 from workbench.synthesis.watch import Watch
@@ -34,6 +35,8 @@ _ELITE = 4
 _POLISH_STEPS = 200
 _SAMPLED_STEPS = 30
 _PURSUITS = 8
+# A dip is worth sampling if that raises the cost by this factor.
+_DIP = 1.03
 _STALE_HEATS = 20
 _PERFECT = 1e-12
 # The share of a time limit that goes to heats.
@@ -62,13 +65,15 @@ class Search:
         self, problem: Problem, aims: Sequence[Goal], plan: Plan, watch: Watch, span: tuple[float, float]
     ) -> None:
         self.problem, self._aims, self._plan, self._watch, self._span = problem, aims, plan, watch, span
-        self._nominal = replace(problem, robust=0.0, sampled=False) if problem.robust else problem
-        self._steering = replace(problem, sampled=False) if problem.sampled else self._nominal
+        self._nominal = self._steering = self._polishing = problem.nominal
+        if problem.sampled or len(problem.conditions) > 1:
+            self._polishing = replace(problem, sampled=False) if problem.sampled else problem
+            self._steering = replace(self._polishing, fine=False)
         self._scale = math.sqrt(max(goal.weight for goal in problem.goals))
         self._done, self._alarm = 0.0, threading.Event()
         self._elite: list[Candidate] = []
         self._pursued: list[Candidate] = []
-        self.starts, self.timed_out = 0, False
+        self.starts, self._cut_short = 0, False
 
         x = allowed_present(problem.variables)
         anchor = x if plan.starts == 0 else np.zeros_like(x)
@@ -81,13 +86,13 @@ class Search:
 
     def run(self) -> None:
         """Search until done, out of time or cancelled."""
-        self._watch.saw(self.problem.variables, self._present, self._span[0])
+        self._watch.saw(self.problem, self._present.x, self._present.cost, self._span[0])
         for phase, share in ((self._explore, _EXPLORING), (self._polish, 1.0)):
             self._alarm = self._watch.alarm(self._span[0] + share * (self._span[1] - self._span[0]))
             try:
                 phase()
             except Cancelled:
-                self.timed_out = True
+                self._cut_short = self._watch.timed_out = True
             self._done = share
 
     def _explore(self) -> None:
@@ -123,18 +128,22 @@ class Search:
     def _start(self, index: int) -> Candidate:
         x, ridge = draw_start(self.problem.variables, [c.x for c in self._elite], self._plan.seed, index)
         allowed = Bounds(self.problem.variables, x).nearest(x)
-        start = Candidate(self._present.x if allowed is None else allowed, np.zeros_like(x), self.problem.least_M)
-        return start.allowed(_FIRST_STEPS, self._scale * ridge)
+        x, anchor = self._present.x if allowed is None else allowed, np.zeros_like(x)
+        if self.problem.variables.span is not None:
+            anchor[self.problem.variables.radius_slice] = x[self.problem.variables.radius_slice]
+        return Candidate(x, anchor, self.problem.least_M).allowed(_FIRST_STEPS, self._scale * ridge)
 
     def _allowed(self, field: Iterable[Candidate], steps: int, ridge: float) -> list[Candidate]:
         return [candidate.allowed(steps, self._scale * ridge) for candidate in field]
 
     def _polish(self) -> None:
         leaders = self._elite[:2]
-        if not leaders or (self.timed_out and self._cheapest.cost < leaders[0].cost):
+        if not leaders or (self._cut_short and self._cheapest.cost < leaders[0].cost):
             leaders = [*leaders[:1], self._cheapest]
         self.starts = max(self.starts, 1)
         polished = self._advance(self._steering, self._allowed(leaders, _POLISH_STEPS, self._plan.ridge))
+        if len(self.problem.conditions) > 1:
+            polished = self._advance(self._polishing, self._allowed(polished, _POLISH_STEPS // 3, self._plan.ridge))
         if self.problem.sampled:
             # To first order, a sharp resonance that the nominal design does not excite goes unseen.
             polished = _best([*polished, *self._allowed(leaders, 0, self._plan.ridge)], 2)
@@ -143,24 +152,28 @@ class Search:
         self._pursue(min(polished, key=lambda candidate: candidate.cost))
 
     def _pursue(self, candidate: Candidate) -> None:
-        """While an aim is unmet, weaken the ridge and shift weight toward the goals that fall short."""
-        problem, ridge = self._steering, self._plan.ridge
+        """While an aim is unmet, weaken the ridge and shift weight toward the goals that fall short.
+
+        A dip in a band that the samples missed is sampled from then on.
+        """
+        problem, ridge = self._polishing, self._plan.ridge
         for attempt in itertools.count():
-            missed = [figure.met is False for figure in self.figures(candidate)]
+            figures = self.figures(candidate)
+            missed = [figure.met is False for figure in figures]
+            dipping = with_dips(problem, figures, candidate.x, partial(Objective, M=candidate.M))
             if not any(missed):
                 self._pursued = [candidate]
-            if not any(missed) or attempt == _PURSUITS:
+            if not (any(missed) or dipping) or attempt == _PURSUITS:
                 return
-            if not all(missed):
-                boosts = itertools.chain((1.6 if short else 1 for short in missed), itertools.repeat(1))
-                goals = (goal.replace(weight=goal.weight * b) for goal, b in zip(problem.goals, boosts, strict=False))
-                problem = replace(problem, goals=tuple(goals))
-            ridge /= 2
+            problem, ridge = (dipping, ridge) if dipping else (reweighted(problem, missed), ridge / 2)
             (candidate,) = self._advance(problem, self._allowed([candidate], _POLISH_STEPS // 4, ridge))
 
     def figures(self, candidate: Candidate) -> tuple[FigureOfMerit, ...]:
-        """The caller's goals at converged M."""
-        return evaluate(self.problem.variables.design_at(candidate.x), self._aims)
+        """The caller's goals at converged M, or for copper as the fast model has them."""
+        if self.problem.printer is not None:
+            return Objective(self.problem, self.problem.next_M(candidate.M)).figures(candidate.x)[: len(self._aims)]
+        design, plan = self.problem.variables.design_at(candidate.x), self._plan
+        return evaluate(design, self._aims, executor=plan.executor, workers=plan.workers)
 
     def _advance(self, problem: Problem, field: list[Candidate]) -> list[Candidate]:
         """Each candidate after its allowance of steps down `problem`, one leg at a time."""
@@ -174,8 +187,29 @@ class Search:
                     field[going[position]] = candidate
                     self._cheapest = min(self._cheapest, candidate, key=lambda c: (c.cost, c.x.tobytes()))
                     low, high = self._span
-                    self._watch.saw(problem.variables, candidate, low + self._done * (high - low))
+                    self._watch.saw(problem, candidate.x, candidate.cost, low + self._done * (high - low))
         return field
+
+
+def reweighted(problem: Problem, missed: Sequence[bool]) -> Problem:
+    """`problem` with more weight on those of its first goals that are `missed`, unless they all are."""
+    if all(missed) or not any(missed):
+        return problem
+    boosts = itertools.chain((1.6 if short else 1 for short in missed), itertools.repeat(1))
+    goals = (goal.replace(weight=goal.weight * boost) for goal, boost in zip(problem.goals, boosts, strict=False))
+    return replace(problem, goals=tuple(goals))
+
+
+def with_dips(
+    problem: Problem, figures: Sequence[FigureOfMerit], x: np.ndarray, objective: Callable[[Problem], Objective]
+) -> Problem | None:
+    """`problem` with the worst frequency of each of `figures` among its samples, or None if that changes little."""
+    worst = ((i, round(f.frequency / problem.widest.frequency, 12)) for i, f in enumerate(figures) if f.frequency > 0)
+    dips = tuple((index, scale) for index, scale in worst if index not in problem.conditions.get((scale, 0.0), ()))
+    if not dips:
+        return None
+    dipping = replace(problem, dips=problem.dips + dips)
+    return dipping if objective(dipping)(x).cost > _DIP * objective(problem)(x).cost else None
 
 
 def _best(field: Iterable[Candidate], count: int) -> list[Candidate]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from workbench.model.units import K0
 from workbench.synthesis.variables import TunedProfile, Variables
 
 # For fresh starts, in turn: the spread of the mean susceptance, and the ridge of the first steps. Strong uniform
@@ -20,7 +21,7 @@ def draw_start(variables: Variables, elite: Sequence[np.ndarray], seed: int, ind
     spread, ridge = _FRESH[index % len(_FRESH)]
     size = rng.uniform(0.05, 0.3)
     parts = [_random_profile(profile, rng, size, spread) for profile in variables.profiles]
-    fresh = np.concatenate([*parts, 4 * size * rng.standard_normal(len(variables.moving))])
+    fresh = np.concatenate([*parts, _random_shifts(variables, rng, size)])
     if not elite or rng.random() > _HOP_SHARE:
         return fresh, ridge
 
@@ -33,6 +34,17 @@ def draw_start(variables: Variables, elite: Sequence[np.ndarray], seed: int, ind
     else:
         x += rng.normal(0, 0.3, x.size)
     return x, _HOP_RIDGE
+
+
+def _random_shifts(variables: Variables, rng: np.random.Generator, size: float) -> np.ndarray:
+    """Near the design's own radii; or, if they roam, spread over a part of their span that may be small."""
+    shifts = 4 * size * rng.standard_normal(len(variables.moving))
+    if variables.span is None:
+        return shifts
+    low, high = variables.span
+    first = low + (high - low) * rng.uniform(0, 0.3)
+    radii = np.linspace(first, high - (high - first) * rng.uniform(0, 0.6) ** 2 / 0.6, shifts.size)
+    return K0 * (radii - np.array(variables.design.radii)[list(variables.moving)]) + shifts / 4
 
 
 def _mean_direction(profile: TunedProfile) -> np.ndarray:

@@ -7,21 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.engine.derivatives import Variation
 from workbench.model import Design, Profile, Sheet
 from workbench.model.units import K0
-
-
-def coefficient_names(K: int) -> list[str]:
-    """The names of `Profile.coefficients`."""
-    return ["p0", *(f"{letter}{k}" for letter in "qr" for k in range(1, K + 1))]
-
-
-def harmonics_of(coefficients: np.ndarray) -> np.ndarray:
-    """`Profile.harmonics` for each column of [p0, q…, r…]."""
-    K = len(coefficients) // 2
-    q, r = coefficients[1 : K + 1], coefficients[K + 1 :]
-    return np.concatenate([(q - 1j * r)[::-1] / 2, coefficients[:1], (q + 1j * r) / 2])
+from workbench.synthesis.coefficients import coefficient_names as coefficient_names
+from workbench.synthesis.laws import Law, ideal_law
 
 
 class Range(NamedTuple):
@@ -46,13 +35,14 @@ class TunedProfile:
     basis: np.ndarray
     present: np.ndarray
     ranges: tuple[Range, ...]
+    law: Law = ideal_law
 
 
 @dataclass(frozen=True, eq=False)
 class Variables:
     """x holds the variables of each of `profiles`, then k₀ times the shift of each of the `moving` sheets.
 
-    The radii keep to `gaps` · (their part of x) ≤ `room`.
+    The radii keep to `gaps` · (their part of x) ≤ `room`. If they may roam, `span` is the range that they may take.
     """
 
     design: Design
@@ -60,6 +50,7 @@ class Variables:
     moving: tuple[int, ...] = ()
     gaps: np.ndarray = field(default_factory=lambda: np.zeros((0, 0)))
     room: np.ndarray = field(default_factory=lambda: np.zeros(0))
+    span: tuple[float, float] | None = None
 
     @cached_property
     def slices(self) -> list[slice]:
@@ -75,17 +66,13 @@ class Variables:
         """The x nearest the given design."""
         return np.concatenate([*(profile.present for profile in self.profiles), np.zeros(len(self.moving))])
 
-    @cached_property
-    def variations(self) -> list[Variation]:
-        return [Variation(p.sheet, p.kind, harmonics_of(p.basis)) for p in self.profiles]
-
     def design_at(self, x: np.ndarray) -> Design:
         """The design that `x` stands for."""
-        radii, profiles = list(self.design.radii), [sheet.profiles for sheet in self.design.sheets]
+        radii, profiles = list(self.design.radii), [sheet.parts for sheet in self.design.sheets]
         for tuned, part in zip(self.profiles, self.slices, strict=True):
             profiles[tuned.sheet][tuned.kind] = Profile.from_coefficients(
                 (tuned.fixed + tuned.basis @ x[part]).tolist()
             )
         for sheet, shift in zip(self.moving, x[self.radius_slice], strict=True):
             radii[sheet] += shift / K0
-        return self.design.replace(sheets=[Sheet(r, **kinds) for r, kinds in zip(radii, profiles, strict=True)])
+        return self.design.replace(sheets=[Sheet(r, **kinds) for r, kinds in zip(radii, profiles, strict=True)])  # type: ignore[arg-type]
