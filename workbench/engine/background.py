@@ -4,16 +4,19 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from workbench.engine.feeds.feedback import FeedLoop
+from workbench.engine.feeds.pins import FeedState, Pins
 from workbench.engine.incident import Emitter, Wave, bare_field, on_faces
-from workbench.engine.stack import Face, Geometry, Stack, cross, is_worth_keeping, stack_for
+from workbench.engine.stack import INSIDE, Face, Geometry, Stack, cross, is_worth_keeping, stack_for
 from workbench.model import DesignError
 
 
 class Background:
-    """A geometry and its sources, for modes −M…M. The tables reach on to ±`wide`, for the error estimate."""
+    """A geometry, its feeds and its sources, for modes −M…M. The tables reach ±`wide`, for the error estimate."""
 
-    def __init__(self, geometry: Geometry, emitters: tuple[Emitter, ...], M: int, wide: int) -> None:
-        self.emitters, self.M, self.wide = emitters, M, wide
+    def __init__(self, geometry: Geometry, pins: Pins | None, emitters: tuple[Emitter, ...], M: int, wide: int) -> None:
+        self.pins, self.emitters, self.M, self.wide = pins, emitters, M, wide
+        self.core_emitters = tuple(emitter for emitter in emitters if emitter.layer == 0)
         self.stack: Stack = stack_for(geometry, wide)
         self.kept = slice(wide - M, wide + M + 1)
         self._selected: tuple[tuple[int, ...], np.ndarray, np.ndarray] | None = None
@@ -40,9 +43,20 @@ class Background:
         return found[1:]
 
     @cached_property
+    def loop(self) -> FeedLoop | None:
+        """How the feeds and the sheets reach each other, if there are both."""
+        if self.pins is None or not self.stack.geometry.radii:
+            return None
+        build = _kept_loop if is_worth_keeping(self.stack.geometry, 4 * self.wide) else FeedLoop
+        return build(self.pins, self.stack, self.M, self.wide)
+
+    @cached_property
     def bare_field(self) -> np.ndarray:
         """The mean (u, w) at the sheets when they are bare, out to ±`wide`."""
-        return bare_field(self.green, self.incident)
+        mean = bare_field(self.green, self.incident)
+        if self.loop is not None:
+            mean += self.loop.of_sources(self.core_emitters, mean[:, :2] - self.incident[INSIDE, :, 0])
+        return mean
 
     @cached_property
     def waves(self) -> Face:
@@ -77,21 +91,33 @@ class Amplitudes:
         M, self._layers, self._which = background.M, layers, 0 if regular else 1
         half = np.exp(background.logs[self._which, layers, M:] + log[M:].T)
         self._scale = np.concatenate([half[:, :0:-1], half], axis=1)
-        self._own = np.zeros_like(self._scale)
+        self._own, self._core = np.zeros_like(self._scale), layers == 0
+        if background.pins is not None:
+            rho = np.abs(background.pins.centres)[:, None, None]
+            self._log, self._reaches = log.T[self._core], (radii[self._core, None] < rho) == regular
         for emitter in background.emitters:
             if (where := (layers == emitter.layer) & ((radii < emitter.rho) == regular)).any():
                 self._own[where] += (emitter.regular(M) if regular else emitter.outgoing(M)).scaled(log.T[where])
 
-    def of(self, waves: tuple[Wave, Wave]) -> np.ndarray:
+    def of(self, waves: tuple[Wave, Wave], feeds: FeedState | None) -> np.ndarray:
         """(place, mode). A scale may be infinite where the factor is zero."""
         factor = waves[self._which].factor[self._layers]
-        return np.where(factor == 0, 0, factor * self._scale) + self._own
+        amplitudes = np.where(factor == 0, 0, factor * self._scale) + self._own
+        if feeds is not None and self._reaches.any():
+            factors, logs = feeds.about_axis(factor.shape[1] // 2, not self._which)
+            amplitudes[self._core] += (
+                Wave(factors[:, None] * self._reaches, logs[:, None]).scaled(self._log).sum(axis=0)
+            )
+        return amplitudes
 
 
 _kept_background = lru_cache(maxsize=12)(Background)
+_kept_loop = lru_cache(maxsize=12)(FeedLoop)
 
 
-def background_for(geometry: Geometry, emitters: tuple[Emitter, ...], M: int, spill: int) -> Background:
+def background_for(
+    geometry: Geometry, pins: Pins | None, emitters: tuple[Emitter, ...], M: int, spill: int
+) -> Background:
     """A background whose tables pass M by `spill` at least."""
     wide = M + max(8, M // 8, spill)
-    return (_kept_background if is_worth_keeping(geometry, 4 * wide) else Background)(geometry, emitters, M, wide)
+    return (_kept_background if is_worth_keeping(geometry, 4 * wide) else Background)(geometry, pins, emitters, M, wide)

@@ -9,6 +9,7 @@ other variable. Only channels that some profile acts on become unknowns.
 import math
 from collections.abc import Iterable, Mapping
 from functools import cached_property
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -126,32 +127,34 @@ class Coupling:
         return found
 
     def currents(self, fields: np.ndarray) -> np.ndarray:
-        """Y · `fields`, both (mode, channel), truncated to the modes given."""
-        currents = self._by_term(fields).T @ self._rows if self.terms else np.zeros_like(fields)
+        """Y · `fields`, both (mode, channel, ...), truncated to the modes given."""
+        currents = (self._rows.T @ self._by_term(fields)).T if self.terms else np.zeros_like(fields)
         for channel, block in self.blocks if self.has_blocks else ():
             kept = slice((len(fields) - len(block)) // 2, (len(fields) + len(block)) // 2)
-            currents[kept, channel] += block @ fields[kept, channel]
+            currents[kept, channel] += (fields[kept, channel].T @ block.T).T
         return currents
 
     def currents_by_radius(self, fields: np.ndarray) -> np.ndarray:
         """∂Y/∂ρ · `fields`, where each channel's ρ is its own sheet's. Only a falloff depends on it."""
         if self._per_order is None:
             return np.zeros_like(fields)
-        return (-2 * K0 * self._per_order * self._by_term(fields)).T @ self._rows
+        return (self._rows.T @ (-2 * K0 * self._per_order * self._by_term(fields))).T
 
     def _by_term(self, fields: np.ndarray) -> np.ndarray:
+        """Each term's current: (..., term, mode)."""
         modes = len(fields)
-        reach, columns, weights = self.reach(modes // 2), fields.T[self._columns], None
+        reach, columns, weights = self.reach(modes // 2), fields.T[..., self._columns, :], None
         if self._per_order is not None:
             weights = np.where(self._per_order, self._per_order * (np.arange(modes) - modes // 2), 1)
             columns = columns * weights
-        if reach < 100:
-            products = np.array(list(map(np.convolve, columns, self.taps(reach))))
+        if reach < 100 and columns.size <= 2 * modes * len(self.terms):
+            products = np.array(list(map(np.convolve, columns.reshape(-1, modes), cycle(self.taps(reach)))))
+            products = products.reshape(*columns.shape[:-1], -1)
         else:
             # What wraps round in a transform of this size lands outside the modes that are kept.
             size = fft.next_fast_len(modes + reach)
             if modes not in self._spectra:
                 self._spectra[modes] = fft.fft(self.taps(reach), size)
             products = fft.ifft(fft.fft(columns, size) * self._spectra[modes])
-        products = products[:, reach : reach + modes]
+        products = products[..., reach : reach + modes]
         return products if weights is None else products * weights

@@ -9,7 +9,9 @@ import xarray as xr
 
 from workbench.engine.assembly import Frame, fixed_coordinates
 from workbench.engine.background import Amplitudes, Background
+from workbench.engine.copper import local_error
 from workbench.engine.cylinder import parity
+from workbench.engine.feeds.validity import feed_error
 from workbench.engine.solution import Solution
 from workbench.engine.stack import U, W, is_worth_keeping, waves_at
 from workbench.model import ETA0, Design, DesignError
@@ -82,13 +84,20 @@ def axial_units(design: Design) -> str:
 
 def quality(solution: Solution) -> dict[str, Any]:
     """The convergence and the kind of sheet, which every derived dataset repeats. netCDF has no booleans."""
-    return {
+    return _model_errors(solution.design) | {
         "M": solution.M,
         "error": solution.error,
         "tolerance": solution.tolerance,
         "converged": int(solution.converged),
         "sheet_model": solution.design.sheet_model,
     }
+
+
+def _model_errors(design: Design) -> dict[str, Any]:
+    """What the models of copper and of feeds leave out, which is no part of `error`."""
+    errors = {"feed_error": feed_error(design)} if design.feeds else {}
+    rings = [local_error(design, index) for index, sheet in enumerate(design.sheets) if sheet.ring]
+    return errors | {"local_error": max(rings)} if rings else errors
 
 
 def tangential(polarization: str, pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -135,12 +144,13 @@ class _Layout:
         self._regular, self._outgoing = (np.array(tangential(polarization, w.swapaxes(0, 1))) for w in waves[:2])
         self._where, self._shape = (layers, columns), (4, places.size, 2 * M + 1, radius.size)
         self._on_axis = radius[columns] == 0
-        self._singular = self._on_axis & any(emitter.rho == 0 for emitter in background.emitters)
+        radiators = (*background.emitters, *(background.pins.feeds if background.pins else ()))
+        self._singular = self._on_axis & any(radiator.rho == 0 for radiator in radiators)
         self.frame = Frame(sheets.size, M, radius, labels("radius", "λ"))
 
     def values(self, solution: Solution) -> tuple[np.ndarray, np.ndarray]:
         """α⁺ and α⁻, NaN where they overflow; and E, H, E⁺ and E⁻, NaN outside each layer."""
-        j, h, count = self._j.of(solution.scattered), self._h.of(solution.scattered), self._count
+        j, h, count = *(part.of(solution.scattered, solution.feeds) for part in (self._j, self._h)), self._count
         half = j[:count] / 2
         alphas = _finite(self._signs * np.array([h[:count] + half, half]))
         standing, outward, standing_as_outward = j[count : len(h)], h[count:], j[len(h) :]

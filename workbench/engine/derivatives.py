@@ -6,9 +6,11 @@ The currents are j = Y·x, with (I − G·Y) x = x_bare, and every wave is linea
 
 By reciprocity I − Y·G is the transpose of the matrix that was factorised, once m and −m are swapped and each
 channel is weighted by ±ρ. One more back-substitution therefore gives one more column of the Jacobian.
+
+Feeds add a reciprocal term to G that joins all modes, so the same holds with them.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -20,6 +22,7 @@ from workbench.engine.convergence import TOLERANCE
 from workbench.engine.coupling import Coupling, entries
 from workbench.engine.cylinder import parity
 from workbench.engine.farfield import outgoing_amplitudes
+from workbench.engine.feeds.feedback import FedFactors
 from workbench.engine.incident import Wave
 from workbench.engine.solution import Solution
 from workbench.engine.stack import U, W, cross
@@ -27,6 +30,9 @@ from workbench.engine.system import factorized
 from workbench.model import Design, Profile, Sheet
 from workbench.model.sources import Source
 from workbench.model.units import K0
+
+# Paths through the feeds that are weaker than this are below rounding.
+_NEGLIGIBLE = 1e-13
 
 
 class Variation(NamedTuple):
@@ -51,6 +57,7 @@ class Response:
     """What the profiles do not change: how one geometry carries each excitation and each current, at order `M`.
 
     The *waves* are α⁺ outside for |m| ≤ `outer`, then α⁻ in the core for |m| ≤ `core`; a negative order gives none.
+    Last comes the wave that returns on each cable.
     """
 
     def __init__(self, design: Design, excitations: Iterable[Sequence[Source]], M: int, outer: int, core: int) -> None:
@@ -72,7 +79,32 @@ class Response:
 
         self.rows = np.concatenate([far, near])
         self.readout = parity(self.modes[self.rows])[:, None] * np.concatenate([outward, inward])
-        self.bare_waves = np.array([[*outgoing_amplitudes(s)[far], *core_reflection(s, core)] for s in self.bare])
+        self.bare_waves = np.array(
+            [[*outgoing_amplitudes(s)[far], *core_reflection(s, core), *s.returned] for s in self.bare]
+        )
+
+        self.loop = loop = self.bare[0].background.loop
+        if loop is not None:
+            leaving = loop.on_sheets[loop.kept][far, -2 + U] * np.exp(-outside.log_h[far, -1])
+            reflected = loop.reflection[near] * np.exp(inside.log_h[near, 0]) / 2
+            per_outgoing = parity(self.modes[self.rows]) * np.concatenate([leaving, reflected])
+            radiated = per_outgoing[:, None] * loop.outgoing[loop.kept][self.rows] @ loop.strengths
+            # The waves per unit J in the core, by way of the feeds.
+            self.through_feeds = np.vstack([radiated, loop.returned])
+
+    def fields_of(self, currents: np.ndarray, channels: np.ndarray | slice, at: np.ndarray | slice) -> np.ndarray:
+        """G · `currents`, which are (mode, channel, ...) over `channels`, in the channels `at`."""
+        fields = _per_mode(self.green[:, at][:, :, channels], currents)
+        return fields if self.loop is None else fields + self.loop.of_currents(currents, channels)[self.loop.kept, at]
+
+    def waves_of(self, currents: np.ndarray, channels: np.ndarray | slice) -> np.ndarray:
+        """What such currents add to the waves: (..., wave)."""
+        waves = _per_mode(self.readout[:, None, channels], currents[self.rows])[:, 0]
+        if self.loop is not None:
+            direct, waves = waves, self.through_feeds @ self.loop.standing_of(currents, channels)
+            waves = waves.reshape(-1, *currents.shape[2:])
+            waves[: len(direct)] += direct
+        return np.ascontiguousarray(np.moveaxis(waves, 0, -1))
 
 
 class Linearization:
@@ -100,16 +132,16 @@ class Linearization:
         self._active = active = self._coupling.channels
         index = active.tolist().index
         self._terms = [[(index(row), index(column), sign) for row, column, sign in terms] for terms in placed]
-        self._green, self._readout = response.green[:, active[:, None], active], response.readout[:, active]
-        self._factors = factorized(self._green, self._coupling)
-        self._fields = self._factors.solve(response.bare_fields[:, active])
-        self._currents = self._times_y(self._fields)
-        self.waves = response.bare_waves + self._radiated(self._currents)
+        self._factors = factorized(response.green[:, active[:, None], active], self._coupling)
+        self._fed = response.loop and FedFactors(self._factors, self._coupling, response.loop, _NEGLIGIBLE)
+        self._fields = (self._fed or self._factors).solve(response.bare_fields[:, active])
+        self._currents = self._coupling.currents(self._fields)
+        self.waves = response.bare_waves + response.waves_of(self._currents, active)
 
     @cached_property
     def by_profile(self) -> np.ndarray:
         """The derivatives of `waves`: (excitation, direction, wave)."""
-        return self._radiated(self._current_changes)
+        return self._response.waves_of(self._current_changes, self._active)
 
     def by_radius(self, sheets: Sequence[int]) -> np.ndarray:
         """The derivatives of `waves` by the radius of each of `sheets`, in wavelengths: (excitation, sheet, wave).
@@ -117,10 +149,10 @@ class Linearization:
         The sheet equations hold for the fields carried to ρ + δ. Seen from ρ, that is one more jump:
         δ·(Y·mean − jump) of their radial slopes.
         """
-        response, active = self._response, self._active
+        response, active, every = self._response, self._active, slice(None)
         currents = np.zeros_like(response.bare_fields)
         currents[:, active] = self._currents
-        mean = response.bare_fields + response.green @ currents
+        mean = response.bare_fields + response.fields_of(currents, every, every)
         mean_slope, jump_slope = np.zeros_like(mean), np.zeros_like(mean)
         for sheet in sheets:
             pair = slice(2 * sheet, 2 * sheet + 2)
@@ -129,23 +161,24 @@ class Linearization:
             outer = self._slope(mean[:, pair] + half_jump, sheet, sheet + 1)
             mean_slope[:, pair], jump_slope[:, pair] = (inner + outer) / 2, (outer - inner)[:, ::-1]
         jumps = -jump_slope
-        jumps[:, active] += self._times_y(mean_slope[:, active])
-        jumps[:, active] += _by_column(self._coupling.currents_by_radius, self._fields)
+        jumps[:, active] += self._coupling.currents(mean_slope[:, active])
+        jumps[:, active] += self._coupling.currents_by_radius(self._fields)
         extra = jumps[..., None] * (np.arange(mean.shape[1])[:, None, None] // 2 == np.array(sheets))
-        driven = self._times_y(_per_mode(response.green[:, active], extra))
-        direct = np.einsum("wc,wc...->...w", response.readout, extra[response.rows])
-        return direct + self._radiated(self._with_feedback(driven))
+        extra[:, active] += self._with_feedback(self._coupling.currents(response.fields_of(extra, every, active)))
+        return response.waves_of(extra, every)
 
     def second_by_profile(self) -> np.ndarray:
         """The second derivatives of `waves`: (excitation, direction, direction, wave).
 
         With T the waves per impressed current, entry (p, q) is T·(δY_p·δx_q + δY_q·δx_p).
         """
-        rows, weights = self._response.rows, self._reciprocity[:, None]
-        probes = np.zeros((*self._fields.shape[:2], rows.size), complex)
-        probes[rows, :, np.arange(rows.size)] = self._readout
-        transfer = weights * self._factors.solve(probes[::-1] / weights)[::-1]
-        field_changes = _per_mode(self._green, self._current_changes)
+        response, active, weights = self._response, self._active, self._reciprocity[:, None]
+        probes = np.zeros((*self._fields.shape[:2], self.waves.shape[1]), complex)
+        probes[response.rows, :, np.arange(response.rows.size)] = response.readout[:, active]
+        if response.loop is not None:
+            probes += response.loop.standing[:, active, None] * response.through_feeds.T[:, None]
+        transfer = weights * (self._fed or self._factors).solve(probes[::-1] / weights)[::-1]
+        field_changes = response.fields_of(self._current_changes, active, active)
         blocks = []
         for variation, terms in zip(self._variations, self._terms, strict=True):
             block = 0
@@ -180,15 +213,8 @@ class Linearization:
     def _with_feedback(self, currents: np.ndarray) -> np.ndarray:
         """(I − Y·G)⁻¹ · `currents`, which are (mode, channel, excitation, direction)."""
         weights = self._reciprocity[:, None, None]
-        return self._factors.solve(weights * currents[::-1], transposed=True)[::-1] * (1 / weights)
-
-    def _times_y(self, fields: np.ndarray) -> np.ndarray:
-        return _by_column(self._coupling.currents, fields)
-
-    def _radiated(self, currents: np.ndarray) -> np.ndarray:
-        """(mode, channel, ...) to (..., wave)."""
-        waves = _per_mode(self._readout[:, None], currents[self._response.rows])[:, 0]
-        return np.ascontiguousarray(np.moveaxis(waves, 0, -1))
+        currents = self._factors.solve(weights * currents[::-1], transposed=True)[::-1] * (1 / weights)
+        return self._fed.completed(currents) if self._fed else currents
 
     def _slope(self, pairs: np.ndarray, sheet: int, layer: int) -> np.ndarray:
         """∂(u, w)/∂ρ on one face of a sheet, from Maxwell's equations: (mode, pair, excitation)."""
@@ -199,12 +225,6 @@ class Linearization:
         radial_k_squared = (geometry.k[layer] ** 2 - (self._response.modes / rho) ** 2)[:, None]
         u, w = pairs[:, U], pairs[:, W]
         return np.stack([series * w, -w / rho - radial_k_squared * u / series], axis=1)
-
-
-def _by_column(function: Callable[[np.ndarray], np.ndarray], fields: np.ndarray) -> np.ndarray:
-    """A `function` of (mode, channel), applied along the further axes of `fields`."""
-    columns = fields.reshape(*fields.shape[:2], -1)
-    return np.stack([function(columns[..., i]) for i in range(columns.shape[-1])], axis=-1).reshape(fields.shape)
 
 
 def _per_mode(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:

@@ -4,6 +4,7 @@ The modal sum is taken by FFT on a polar grid and interpolated with cubics. A ce
 symmetry, so one sparse matrix for one octant serves every pixel, and it lasts while its layer stays put.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -11,7 +12,9 @@ import numpy as np
 import xarray as xr
 from scipy import fft, sparse
 
+from workbench.engine.cylinder import hankel
 from workbench.engine.dataset import axial_units, labels, quality, solution_of
+from workbench.engine.feeds.pins import FeedState, Pin
 from workbench.engine.fields import PARTS, closed_form_share
 from workbench.engine.incident import Emitter
 from workbench.engine.probes import RadialTable, layer_runs
@@ -27,6 +30,8 @@ _STEP = 0.3
 # A wave is followed this many skin depths into a conductor.
 _DEPTHS = 40
 _MOST_SAMPLES = 2**25
+# A feed's shapes are kept for a core of up to this many pixels a side.
+_MOST_KEPT = 512
 _SAMPLE_DEPTHS = np.geomspace(1e-9, 0.5, 150)
 
 
@@ -54,6 +59,16 @@ def axial_map(solution: Solution, extent: float, pixels: int, part: str = "total
     values = np.zeros((pixels, pixels), complex) if part == "incident" else _modal_map(solution, extent, pixels)
     for emitter in solution.emitters:
         _add_closed_form(values, solution.geometry, emitter, extent, part)
+    if solution.feeds is not None:
+        if part != "incident":
+            _add_feeds(values, solution.geometry, solution.feeds, extent)
+        axis = _axis(extent, pixels)
+        for pin in solution.feeds.pins.pins:
+            rows, columns = (
+                np.flatnonzero(np.abs(axis - at) < pin.radius) for at in (pin.centre.imag, pin.centre.real)
+            )
+            inside = np.nonzero(pin.covers(axis[columns], axis[rows, None]))
+            values[rows[inside[0]], columns[inside[1]]] = 0
     return values
 
 
@@ -61,17 +76,47 @@ def _axis(extent: float, pixels: int) -> np.ndarray:
     return (2 * np.arange(pixels) - (pixels - 1)) * (extent / (pixels - 1))
 
 
+def _square_round(geometry: Geometry, layer: int, extent: float, pixels: int, whole: bool) -> tuple[int, np.ndarray]:
+    """The margin of the `whole` map or of a square that holds one layer, and which of its pixels are in that layer."""
+    # A little more than is needed lasts through a drag.
+    margin = 0 if whole else 16 * int(max(1 - geometry.bounds(layer)[1] / extent, 0) * (pixels - 1) / 32)
+    octant, box = _octant(pixels), slice(margin, pixels - margin)
+    return margin, (geometry.layers_at(octant.rho * extent) == layer)[octant.pixel[box, box] >> 3]
+
+
 def _add_closed_form(values: np.ndarray, geometry: Geometry, emitter: Emitter, extent: float, part: str) -> None:
-    octant, pixels = _octant(len(values)), len(values)
-    # Only the square round the source's own layer is needed for the total field; a little more lasts through a drag.
-    outer = geometry.bounds(emitter.layer)[1] if part == "total" else np.inf
-    margin = 16 * int(max(1 - outer / extent, 0) * (pixels - 1) / 32)
-    box = (slice(margin, pixels - margin),) * 2
-    in_own_layer = geometry.layers_at(octant.rho * extent) == emitter.layer
-    where, sign = closed_form_share(in_own_layer[octant.pixel[box] >> 3], part)
-    (np.add if sign > 0 else np.subtract)(
-        values[box], _closed_form(emitter, extent, pixels, margin), values[box], where=where
-    )
+    pixels = len(values)
+    margin, in_own_layer = _square_round(geometry, emitter.layer, extent, pixels, part != "total")
+    box, (where, sign) = values[(slice(margin, pixels - margin),) * 2], closed_form_share(in_own_layer, part)
+    (np.add if sign > 0 else np.subtract)(box, _closed_form(emitter, extent, pixels, margin), box, where=where)
+
+
+def _add_feeds(values: np.ndarray, geometry: Geometry, feeds: FeedState, extent: float) -> None:
+    """What `FeedState.field` gives, from the orders that a map can show."""
+    pixels, orders, sizes = len(values), feeds.pins.orders, np.abs(feeds.strengths).max(axis=0)
+    margin, in_core = _square_round(geometry, 0, extent, pixels, False)
+    needed = np.abs(orders)[sizes >= 1e-4 * max(sizes.max(), np.abs(feeds.on_pin).max())].max(initial=0)
+    highest = int(min(max(needed + needed % 2, 4), orders[-1]))
+    shown = orders[-1] + np.array([0, *(sign * n for n in range(1, highest + 1) for sign in (1, -1))])
+    box, unit = values[(slice(margin, pixels - margin),) * 2], np.abs([*sizes, *feeds.on_pin]).max() or 1.0
+    for pin, strengths, on_pin in zip(feeds.pins.pins, feeds.strengths, feeds.on_pin, strict=True):
+        weights, arguments = np.append(strengths[shown], -on_pin) / unit, (pin, highest, extent, pixels, margin)
+        if len(box) <= _MOST_KEPT:
+            field = np.tensordot(weights.astype(np.complex64), _kept_shapes(*arguments), 1)
+        else:
+            field = sum(weight * shape for weight, shape in zip(weights, _shapes(*arguments), strict=True))
+        np.add(box, unit * field, box, where=in_core)
+
+
+def _shapes(pin: Pin, highest: int, extent: float, pixels: int, margin: int) -> Iterator[np.ndarray]:
+    """The field of a unit strength of each order, and then the aperture's own."""
+    axis = _axis(extent, pixels)[margin : pixels - margin]
+    for n, shape in pin.shapes(axis, axis[:, None], highest):
+        yield shape / hankel(abs(n), np.array(pin.k * pin.radius))
+    yield pin.aperture(axis, axis[:, None])
+
+
+_kept_shapes = lru_cache(maxsize=8)(lambda *arguments: np.array(list(_shapes(*arguments)), np.complex64))
 
 
 @lru_cache(maxsize=4)

@@ -69,22 +69,27 @@ def _refuse_too_many(points: int) -> None:
 def cartesian(solution: Solution, x: np.ndarray, y: np.ndarray, part: str = "total") -> np.ndarray:
     """u, then the x and y components of the transverse field whose φ component is w: (3, *x.shape)."""
     shape, x, y = x.shape, x.ravel(), y.ravel()
-    geometry = solution.geometry
-    layers = geometry.layers_at(np.hypot(x, y))
+    layers = solution.geometry.layers_at(np.hypot(x, y))
     values = np.zeros((3, x.size), complex)
     if part != "incident":
         for layer in np.unique(layers):
             points = np.flatnonzero(layers == layer)
             for chunk in np.array_split(points, -(-points.size * solution.modes.size // _CHUNK)):
-                values[:, chunk] = modal_field(solution, layer, x[chunk], y[chunk])
+                values[:, chunk] = induced_field(solution, layer, x[chunk], y[chunk])
     for emitter in solution.emitters:
         where, sign = closed_form_share(layers == emitter.layer, part)
-        d_dx, d_dy = emitter.gradient(x[where], y[where])
-        to_w = geometry.slope_to_w[emitter.layer] / emitter.k
+        own = emitter.axial(x[where], y[where]), *emitter.gradient(x[where], y[where])
         with np.errstate(invalid="ignore"):
-            values[:, where] += sign * np.array([emitter.axial(x[where], y[where]), -to_w * d_dy, to_w * d_dx])
+            values[:, where] += sign * _transverse(solution, emitter.layer, *own)
     values[:, ~np.isfinite(values).all(axis=0)] = complex(np.nan, np.nan)
+    clear_pins(values, solution, x, y)
     return values.reshape(3, *shape)
+
+
+def clear_pins(values: np.ndarray, solution: Solution, x: np.ndarray, y: np.ndarray) -> None:
+    """Zero `values`, which are (..., point), inside the metal of the feeds."""
+    for pin in solution.feeds.pins.pins if solution.feeds else ():
+        values[..., pin.covers(x, y)] = 0
 
 
 def closed_form_share(in_own_layer: np.ndarray, part: str) -> tuple[np.ndarray, int]:
@@ -100,7 +105,7 @@ def distinct_radii(rho: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return rho[first], which
 
 
-def modal_field(solution: Solution, layer: int, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+def induced_field(solution: Solution, layer: int, x: np.ndarray, y: np.ndarray) -> np.ndarray:
     """As `cartesian`, for points in one layer and without that layer's own sources."""
     rho, phi = np.maximum(np.hypot(x, y), _NEAR_AXIS), np.arctan2(y, x)
     radii, which = distinct_radii(rho)
@@ -111,4 +116,13 @@ def modal_field(solution: Solution, layer: int, x: np.ndarray, y: np.ndarray) ->
     azimuthal = (pairs[..., W] * turn).sum(axis=0)
     radial = (solution.modes[:, None] * terms).sum(axis=0) / (K0 * solution.geometry.p[layer] * rho)
     cos, sin = np.cos(phi), np.sin(phi)
-    return np.array([terms.sum(axis=0), radial * cos - azimuthal * sin, radial * sin + azimuthal * cos])
+    values = np.array([terms.sum(axis=0), radial * cos - azimuthal * sin, radial * sin + azimuthal * cos])
+    if layer == 0 and solution.feeds is not None:
+        values += _transverse(solution, layer, *solution.feeds.field(x, y))
+    return values
+
+
+def _transverse(solution: Solution, layer: int, u: np.ndarray, d_dx: np.ndarray, d_dy: np.ndarray) -> np.ndarray:
+    """The three rows of `cartesian`, from u and its gradient."""
+    to_w = solution.geometry.slope_to_w[layer] / solution.geometry.k[layer]
+    return np.array([u, -to_w * d_dy, to_w * d_dx])

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.engine.cylinder import cylinder, hankel, parity
+from workbench.engine.feeds.junction import junction_of
 from workbench.engine.stack import INSIDE, ON_AXIS, OUTSIDE, Geometry, Stack, U, W
 from workbench.model import Design
 from workbench.model.sources import Source, source_layer
@@ -99,6 +100,8 @@ def place(design: Design, sources: Iterable[Source]) -> tuple[Emitter, ...]:
         layer = source_layer(design, source)
         centre = (np.inf, 0.0) if source.comes_from_afar else source.centre(design)
         strength = source.strength(design, geometry.fills[layer])
+        if source.feed is not None:
+            strength *= junction_of(design, source.feed).launch
         emitters.append(Emitter(source, layer, geometry.k[layer], *centre, strength))
     return tuple(emitters)
 

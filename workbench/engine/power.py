@@ -1,4 +1,4 @@
-"""Where the power goes, in watts per metre of length, and the currents on the sheets."""
+"""Where the power goes, in the design's `power_units`, and the currents on the sheets."""
 
 from typing import NamedTuple
 
@@ -8,15 +8,15 @@ from numpy.typing import ArrayLike
 
 from workbench.engine.cylinder import parity
 from workbench.engine.dataset import labels, quality, solution_of, tangential
-from workbench.engine.farfield import angles_for, mean_square, outgoing_amplitudes, radiates
-from workbench.engine.fields import modal_field
+from workbench.engine.farfield import angles_for, counted_length, mean_square, outgoing_amplitudes, radiates
+from workbench.engine.farfield import watts_per_amplitude as watts_per_amplitude
+from workbench.engine.fields import induced_field
 from workbench.engine.incident import Emitter
 from workbench.engine.solution import Solution
 from workbench.engine.stack import INSIDE, OUTSIDE, U, W
 from workbench.model import DesignError, Medium
 from workbench.model.limits import MAX_BYTES
 from workbench.model.sources import named_order
-from workbench.model.units import K0
 
 _MOST_REACTIVE = 1e6
 
@@ -29,6 +29,8 @@ class Budget(NamedTuple):
     supplied: float
     by_sheet: np.ndarray
     by_layer: np.ndarray
+    arriving: np.ndarray
+    returned: np.ndarray
 
 
 def power(result: xr.Dataset) -> xr.Dataset:
@@ -41,17 +43,21 @@ def power(result: xr.Dataset) -> xr.Dataset:
         source in a medium whose loss acts on its singular field supplies, and that medium absorbs, infinity.
     """
     solution = solution_of(result)
-    flow = budget(solution)
+    flow, units = budget(solution), solution.design.power_units
     variables = {
-        "mode_power": ("mode", flow.by_mode, labels("outgoing power", "W/m")),
+        "mode_power": ("mode", flow.by_mode, labels("outgoing power", units)),
         "mode_fraction": ("mode", flow.by_mode / (flow.radiated or np.nan), labels("share of radiated", "1")),
-        "supplied": ((), flow.supplied, labels("power supplied", "W/m")),
-        "radiated": ((), flow.radiated, labels("power radiated", "W/m")),
-        "absorbed": ((), flow.by_sheet.sum() + flow.by_layer.sum(), labels("power absorbed", "W/m")),
-        "absorbed_by_sheet": ("sheet", flow.by_sheet, labels("power absorbed", "W/m")),
-        "absorbed_by_layer": ("layer", flow.by_layer, labels("power absorbed", "W/m")),
+        "supplied": ((), flow.supplied, labels("power supplied", units)),
+        "radiated": ((), flow.radiated, labels("power radiated", units)),
+        "absorbed": ((), flow.by_sheet.sum() + flow.by_layer.sum(), labels("power absorbed", units)),
+        "absorbed_by_sheet": ("sheet", flow.by_sheet, labels("power absorbed", units)),
+        "absorbed_by_layer": ("layer", flow.by_layer, labels("power absorbed", units)),
     }
     coords = {"mode": solution.modes, "sheet": range(flow.by_sheet.size), "layer": range(flow.by_layer.size)}
+    if flow.returned.size:
+        variables["arriving"] = ("port", flow.arriving, labels("power that arrives on the cable", units))
+        variables["returned"] = ("port", flow.returned, labels("power that returns down the cable", units))
+        coords["port"] = range(flow.returned.size)
     return xr.Dataset(variables, coords, quality(solution))
 
 
@@ -79,12 +85,6 @@ def sheet_currents(result: xr.Dataset, phi: ArrayLike | None = None) -> xr.Datas
     return xr.Dataset(variables, coords, quality(solution.judged_at(np.array(solution.design.radii))))
 
 
-def watts_per_amplitude(solution: Solution, layer: int = -1) -> float:
-    """The power that H_m⁽²⁾ of unit amplitude carries in a transparent layer, the same for every m."""
-    geometry = solution.geometry
-    return 2 * solution.design.wavelength / (K0 * geometry.impedance * abs(geometry.p[layer]))
-
-
 def budget(solution: Solution) -> Budget:
     """What is supplied is worked out apart from what is spent, so that their balance is a check on the solve."""
     sheets = len(solution.design.sheets)
@@ -93,6 +93,8 @@ def budget(solution: Solution) -> Budget:
     for layer in {emitter.layer for emitter in solution.emitters} - {sheets}:
         supplied[layer] = _supplied_within(solution, layer, flux)
     by_layer = supplied + np.append(0, flux[OUTSIDE]) - np.append(flux[INSIDE], 0)
+    arriving, returned = np.abs(solution.arriving) ** 2, np.abs(solution.returned) ** 2
+    by_layer[0] -= returned.sum()
     by_layer[[not isinstance(m, Medium) or m.is_lossless for m in solution.design.media]] = 0
     by_layer[-1] = 0
 
@@ -102,9 +104,9 @@ def budget(solution: Solution) -> Budget:
     elif solution.emitters_in(sheets):
         supplied[-1] = radiated - flux[OUTSIDE, -1]
     by_sheet = np.where([sheet.is_lossless for sheet in solution.design.sheets], 0, flux[INSIDE] - flux[OUTSIDE])
-    total, spent = float(supplied.sum()), float(radiated + by_sheet.sum() + by_layer.sum())
+    total, spent = float(supplied.sum()), float(radiated + by_sheet.sum() + by_layer.sum() + returned.sum())
     lost = np.isfinite(total) and _flux_is_lost_in_rounding(solution, spent)
-    return Budget(by_mode, radiated, spent if lost else total, by_sheet, by_layer)
+    return Budget(by_mode, radiated, spent if lost else total, by_sheet, by_layer, arriving, returned)
 
 
 def _flux_is_lost_in_rounding(solution: Solution, spent: float) -> bool:
@@ -129,25 +131,32 @@ def outgoing_power(solution: Solution) -> tuple[np.ndarray, float]:
 
 def _flux(solution: Solution, pairs: np.ndarray, radii: np.ndarray | float) -> np.ndarray:
     """The outward power that modal (u, w) carry through circles of these radii."""
-    scale = -np.pi * solution.design.wavelength / solution.geometry.impedance
+    scale = -np.pi * solution.design.wavelength * counted_length(solution.design) / solution.geometry.impedance
     return scale * radii * (pairs[..., U] * pairs[..., W].conj()).real
 
 
 def _supplied_within(solution: Solution, layer: int, flux: np.ndarray) -> float:
     """What the sources of a bounded layer supply."""
     emitters = solution.emitters_in(layer)
-    if not all(emitter.source.position for emitter in emitters):
+    if not all(emitter.source.position or emitter.source.feed is not None for emitter in emitters):
         # A multipole has no current to work against, so its power is what leaves the core.
         core = solution.design.media[0]
-        return float(flux[INSIDE, 0]) if isinstance(core, Medium) and core.is_lossless else np.inf
-    return _work_of_lines(solution, emitters)
+        spent = flux[INSIDE, 0] + _watts(solution.returned)
+        return float(spent) if isinstance(core, Medium) and core.is_lossless else np.inf
+    return _work_of_lines(solution, emitters) + (_watts(solution.arriving) if layer == 0 else 0)
+
+
+def _watts(power_waves: np.ndarray) -> float:
+    return float(np.vdot(power_waves, power_waves).real)
 
 
 def _supplied_outside(solution: Solution) -> float:
     """The work of outer line sources, and the extinction of waves from afar (the optical theorem)."""
     emitters = solution.emitters_in(len(solution.design.sheets))
     if not solution.design.sheets:
-        return watts_per_amplitude(solution) * mean_square(solution)
+        if all(source.feed is not None for source in solution.sources):
+            return _watts(solution.arriving)
+        return watts_per_amplitude(solution) * mean_square(solution) + _watts(solution.returned)
     arriving = parity(solution.modes) * sum(e.regular(solution.M).factor for e in emitters if e.rho == np.inf)
     near = [emitter for emitter in emitters if emitter.rho < np.inf]
     scattered = outgoing_amplitudes(solution)
@@ -158,18 +167,18 @@ def _supplied_outside(solution: Solution) -> float:
     return extinction + _work_of_lines(solution, near)
 
 
-def _work_of_lines(solution: Solution, lines: list[Emitter]) -> float:
-    """−½ Re(u·I*) over line sources that share a layer, in their own and the scattered field."""
-    if not lines:
+def _work_of_lines(solution: Solution, emitters: list[Emitter]) -> float:
+    """−½ Re(u·I*) over the line sources among `emitters`, which share a layer, in their field and the scattered."""
+    if not (lines := [emitter for emitter in emitters if emitter.source.position]):
         return 0.0
     layer, sources = lines[0].layer, [line.source for line in lines]
     if loss := -solution.geometry.p[layer].imag:
         return np.copysign(np.inf, loss)
     x, y = np.array([(line.centre.real, line.centre.imag) for line in lines]).T
-    u = modal_field(solution, layer, x, y)[0]
-    for line, at_x, at_y in zip(lines, x, y, strict=True):
-        apart = np.hypot(x - at_x, y - at_y) > 0
+    u = induced_field(solution, layer, x, y)[0]
+    for line in emitters:
+        apart = x + 1j * y != line.centre
         u[apart] += line.axial(x[apart], y[apart])
         # On the source itself only the part of H₀⁽²⁾ that does work is finite.
         u[~apart] += line.strength * (1 + 2 / np.pi * np.arctan2(line.k.imag or -0.0, line.k.real))
-    return float(-np.vdot([source.amplitude for source in sources], u).real / 2)
+    return float(-np.vdot([source.amplitude for source in sources], u).real / 2 * counted_length(solution.design))

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from workbench.engine.fields import closed_form_share, distinct_radii
+from workbench.engine.fields import clear_pins, closed_form_share, distinct_radii
 from workbench.engine.solution import Solution
 from workbench.engine.stack import cylinder_at
 
@@ -70,7 +70,10 @@ class Probe:
             modal = np.concatenate([self._table(solution.geometry.k[i], *run).modal(solution, i) for i, run in runs])
             values += np.einsum("pm,pm->p", modal[self._which], self._turns(order)[:, order - M : order + M + 1])
         layers = by_radius[self._which]
+        if part != "incident" and solution.feeds is not None and (core := layers == 0).any():
+            values[core] += solution.feeds.field(self.x[core], self.y[core])[0]
         for emitter in solution.emitters:
             where, sign = closed_form_share(layers == emitter.layer, part)
             values[where] += sign * emitter.axial(self.x[where], self.y[where])
+        clear_pins(values, solution, self.x, self.y)
         return values

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from workbench.engine.background import Background, background_for
+from workbench.engine.feeds.pins import FeedState, pins_of
 from workbench.engine.incident import Emitter, Wave, place
 from workbench.engine.stack import INSIDE, OUTSIDE, Face, Geometry, Stack, cross
 from workbench.model import Design
@@ -58,7 +59,7 @@ class Solution:
     def background(self) -> Background:
         if self.tables is not None and self.tables.M == self.M:
             return self.tables
-        return background_for(self.geometry, self.emitters, self.M, spill=0)
+        return background_for(self.geometry, pins_of(self.design), self.emitters, self.M, spill=0)
 
     @property
     def stack(self) -> Stack:
@@ -73,7 +74,7 @@ class Solution:
 
     @cached_property
     def scattered(self) -> tuple[Wave, Wave]:
-        """Amplitudes of J_|m| and of H_|m|⁽²⁾ in each layer, less the layer's own sources: (layer, mode).
+        """Amplitudes of J_|m| and of H_|m|⁽²⁾ in each layer, less the layer's own sources and feeds: (layer, mode).
 
         Each wave is read off at the face where it is largest, J at the outer and H⁽²⁾ at the inner.
         """
@@ -87,8 +88,27 @@ class Solution:
         factors[size < _NEGLIGIBLE * size.max(axis=2, keepdims=True)] = 0
         return Wave(j, background.logs[0]), Wave(h, background.logs[1])
 
+    @cached_property
+    def feeds(self) -> FeedState | None:
+        """What the feeds scatter and receive, if there are any. It follows from the standing wave in the core."""
+        background = self.background
+        if background.pins is None:
+            return None
+        standing = 0.0 if background.loop is None else background.loop.arriving @ self.scattered[0].factor[0]
+        return background.pins.settled(background.core_emitters, standing)
+
+    @property
+    def arriving(self) -> np.ndarray:
+        """The power wave that drives each cable, in √W."""
+        return np.zeros(0, complex) if self.feeds is None else self.feeds.arriving
+
+    @property
+    def returned(self) -> np.ndarray:
+        """The power wave that goes back down each cable, in √W."""
+        return np.zeros(0, complex) if self.feeds is None else self.feeds.returned
+
     def scattered_at(self, layer: int, waves: Face) -> np.ndarray:
-        """Modal (u, w) in a layer, less its own sources, at the radii of `waves`: (mode, radius, pair)."""
+        """Modal (u, w) in a layer, less its own sources and feeds, at the radii of `waves`: (mode, radius, pair)."""
         order, pairs = np.abs(self.modes), np.zeros((self.modes.size, *waves.regular.shape[1:]), complex)
         for wave, shape, sign in zip(self.scattered, (waves.regular, waves.outgoing), (-1, 1), strict=True):
             if (factor := wave.factor[layer]).any():

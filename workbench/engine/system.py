@@ -1,5 +1,7 @@
 """The linear system (I − G·Y) x = x_bare for the mean fields on the sheets."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 from scipy.linalg import lapack
@@ -99,11 +101,13 @@ class Iteration:
 
     GMRES, with products by FFT. The preconditioner is a solve for the low modes, which hold the resonances: first
     with the profiles' low orders alone, which suits cells cut from a smooth sheet, and exactly if that stalls.
-    `residual` is the worst relative residual of any solve so far.
+    `residual` is the worst relative residual of any solve so far. `extra` is a further term of G, from currents to
+    fields, which the preconditioner leaves out.
     """
 
     def __init__(self, green: np.ndarray, coupling: Coupling) -> None:
         self._green, self._coupling, self.residual = green, coupling, 0.0
+        self.extra: Callable[[np.ndarray], np.ndarray] | None = None
         M, low = len(green) // 2, _low_order(coupling)
         self._low = slice(max(M - low, 0), M + low + 1)
         self._is_exact = coupling.has_blocks
@@ -120,12 +124,12 @@ class Iteration:
 
     def _apply(self, vector: np.ndarray) -> np.ndarray:
         fields = self._precondition(vector)
-        return (fields - (self._green @ self._coupling.currents(fields)[..., None])[..., 0]).ravel()
+        currents = self._coupling.currents(fields)
+        left = fields - (self._green @ currents[..., None])[..., 0]
+        return (left if self.extra is None else left - self.extra(currents)).ravel()
 
     def solve(self, right: np.ndarray, accuracy: float = 1e-12) -> np.ndarray:
-        """Solve for right-hand sides of shape (mode, channel, ...), to a relative residual of `accuracy`."""
-        if right.ndim > 2:
-            return np.stack([self.solve(right[..., i], accuracy) for i in range(right.shape[-1])], axis=-1)
+        """Solve for one right-hand side of shape (mode, channel), to a relative residual of `accuracy`."""
         if not right.any():
             return right
         operator = LinearOperator((right.size, right.size), self._apply, dtype=complex)
