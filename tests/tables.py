@@ -1,10 +1,14 @@
 """Tables of known sheets, for the tests of reading."""
 
+from pathlib import Path
+
 import numpy as np
 import openpyxl
 
 import workbench as wb
 
+# Files in the forms that real exports have. Each holds values from a closed form, which its test states.
+INPUTS = Path(__file__).parent / "data" / "inputs"
 DEGREES = np.arange(0.0, 360, 15)
 
 

@@ -1,8 +1,6 @@
-"""The one place where files are named, and input is opened, measured and decoded."""
+"""The one place where files are named, and input is opened and measured."""
 
-import codecs
 import os
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,16 +17,6 @@ MAX_TABLE_COLUMNS = 5000
 MAX_RESULT_BYTES = 10**9
 
 _SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".mat", ".nc", ".json", ".png", ".pdf", ".svg", ".dxf", ".ipynb")
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_CODE_PAGES = ("cp1253", "cp932", "gbk", "cp949", "mac_roman")
-# Reading only the bytes that are not UTF-8 as cp1252 serves both that code page and a file that mixes the two.
-_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
-_SYMBOLS = re.compile(r'(?m)(?:^|[(\[,;"_/\s\d])(?:[kmM]?[\u03a9\u2126]|[\u00b5\u03bc][SmH]|[φΦ]|°)(?=[)\],;"/\s])')
 
 
 def check_size(size: int, limit: int = MAX_FILE_BYTES, what: str = "the file") -> None:
@@ -95,26 +83,3 @@ def damaged_as(kind: str) -> Iterator[None]:
     except Exception as error:
         cause = str(error).partition("\n")[0][:120] or type(error).__name__
         raise DesignError(f"the file is damaged, or is not {kind} ({cause}): save or export it again.") from error
-
-
-def decode(content: bytes, *, code_pages: bool) -> str:
-    """Text with plain line ends, out of any Markdown fence, from UTF-8, UTF-16 or UTF-32.
-
-    With `code_pages`, other bytes are read in the legacy code page that makes sense of the most unit symbols.
-    That suits tables, where a symbol read wrongly is refused as an unknown unit, but not free text.
-    """
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and content[:64].count(0) > len(content[:64]) // 3:
-        encoding = "utf-16-le" if content[0] else "utf-16-be"
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError as error:
-        if not code_pages or encoding != "utf-8-sig":
-            line = content.count(b"\n", 0, error.start) + 1
-            raise DesignError(f"line {line} is not Unicode text: save the file with the encoding UTF-8.") from None
-        content = content.removeprefix(codecs.BOM_UTF8)
-        western = content.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES)
-        readings = (western, *(content.decode(page, "replace") for page in _CODE_PAGES))
-        text = max(readings, key=lambda reading: len(_SYMBOLS.findall(reading[:20_000])))
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return re.sub(r"(?m)^```\w*[ \t]*$", "", text)

@@ -6,8 +6,9 @@ from typing import Any
 
 from workbench.goals.base import MAX_GOALS
 from workbench.goals.records import goal_from_record, goal_to_record
-from workbench.io.files import check_size, check_suffix, decode, read_bytes, reading
+from workbench.io.files import check_size, check_suffix, read_bytes, reading
 from workbench.io.project import Project, as_project
+from workbench.io.text_encodings import decode
 from workbench.model import Design, DesignError, checks
 from workbench.model.limits import MAX_SOURCES
 from workbench.model.records import (
@@ -75,9 +76,7 @@ def to_json(project: Project | Design) -> str:
 def from_json(text: str | bytes) -> Project:
     """The project in JSON text, or in the bytes of a file."""
     check_size(len(text))
-    record = _parsed(
-        decode(text.encode(errors="backslashreplace") if isinstance(text, str) else text, code_pages=False)
-    )
+    record = _parsed(decode(text.encode(errors="backslashreplace") if isinstance(text, str) else text))
     _check_version(record)
     fields = keyed(record, "the project", _KEYS, ("version", "design"))
     return Project(

@@ -6,7 +6,9 @@ give two such fields on each face of the sheet, and the sheet equations then fix
     h₁ − h₂ = y Ē − χ h̄        E₁ − E₂ = z h̄ + χ Ē
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -74,37 +76,24 @@ def extract_admittance(
         radius_mm: the cell repeats round a ring of this radius, between ports that carry the cylindrical waves
             H₀⁽²⁾ and H₀⁽¹⁾. By default it is flat.
         distances_mm: from the copper to port 1 and to port 2, or one value for both; by default the board's faces.
-        substrate: a board on `side` of the copper, taken out of the answer as `with_substrate` puts it back.
+        substrate: a board, taken out of the answer as `with_substrate` puts it back.
+        side: which side of the copper the board is on, "inside" or "outside".
         reference: the impedance that `s` is normalised to, in Ω per square, or one for each port. By default each
             port is matched to its own wave.
         medium: what lies between the board and the ports; air by default.
+        polarization: "TM" (E along the axis) or "TE"; it matters for a curved cell.
 
     Returns:
         By `frequency`: `y` = η₀Y, `conductance` and `susceptance` in S, and `z` and `chi`, which a thin printed
         cell keeps near zero. `attrs["summary"]` puts it in words.
+
+    >>> through = 2 / (2 + 1.5j)
+    >>> round(extract_admittance([[through - 1, through], [through, through - 1]], 10e9).y.item().imag, 9)
+    1.5
     """
     frequencies, matrices = _checked_network(s, frequency)
-    medium, side = medium or Medium(), checks.one_of("side", side, SIDES)
-    if not isinstance(medium, Medium) or not medium.is_lossless or medium.index.imag:
-        raise DesignError(f"medium is {checks.shown(medium)}: a port needs a transparent Medium.")
-    boards = [as_substrate(substrate).thickness_mm if substrate and side == face else 0.0 for face in SIDES]
-    distances = boards if distances_mm is None else _per_port("distances_mm", distances_mm)
-    references = [None, None] if reference is None else [*_per_port("reference", reference)]
-    if 0 in references:
-        raise DesignError("reference is 0: give a positive impedance in Ω.")
-    if radius_mm is not None and checks.positive_number("radius_mm", radius_mm) <= max(distances[0], boards[0]):
-        raise DesignError(f"radius_mm is {radius_mm:g}, which puts port 1 past the axis: check the distances.")
-    guide = _Guide(
-        2e-3 * np.pi * frequencies / C0, radius_mm, checks.one_of("polarization", polarization, ("TM", "TE"))
-    )
-
-    faces = []
-    for port, sign in enumerate((-1, 1)):
-        arriving, leaving = np.broadcast_arrays(np.eye(2)[port], matrices[:, port])
-        amplitudes = np.stack((arriving, leaving) if port == 0 else (leaving, arriving), axis=1)
-        fields = guide.port(medium, sign * distances[port], references[port]) @ amplitudes
-        fields = guide.carry(fields, medium, sign * distances[port], sign * boards[port])
-        faces.append(guide.carry(fields, substrate.medium, sign * boards[port], 0) if substrate else fields)
+    ports = _port_fields(frequencies, radius_mm, distances_mm, substrate, side, reference, medium, polarization)
+    faces = [ports[port] @ np.stack(np.broadcast_arrays(np.eye(2)[port], matrices[:, port]), axis=1) for port in (0, 1)]
     mean = (faces[0] + faces[1]) / 2
     if (opaque := np.linalg.cond(mean) > 1e12).any():
         raise DesignError(
@@ -123,6 +112,68 @@ def extract_admittance(
     doubts = _doubts(found, np.maximum(np.abs(z), np.maximum(np.abs(chi), np.abs(minus_chi))))
     form = "Flat cell" if radius_mm is None else f"Cell repeated round a ring of radius {radius_mm:g} mm"
     return found.assign_attrs(summary=" ".join([f"{form}.", _reading(found), *doubts]), plausible=int(not doubts))
+
+
+def admittance_from_entries(
+    entries: Mapping[str, np.ndarray], frequency: float | None, **setting: Any
+) -> tuple[np.ndarray, list[str]]:
+    """y of each of many cells from some of their S-parameters, keyed "11", "21", "12" and "22", and any doubts.
+
+    The cell is taken for a purely electric sheet, across which E is continuous, so one entry is enough: at the
+    sheet, between matched ports, y = 2/S21 − 2 = −2 S11/(1 + S11). `setting` is as in `extract_admittance`.
+    """
+    if frequency is None and any(setting.get(name) is not None for name in ("radius_mm", "distances_mm", "substrate")):
+        raise DesignError("the table gives no frequency to move the ports at: give `frequency`.", argument="frequency")
+    if isinstance(reference := setting.pop("reference", None), str):
+        checks.one_of("reference", reference, ("wave",))
+        reference = None
+    ports = [fields[0] for fields in _port_fields(np.array([frequency or C0]), reference=reference, **setting)]
+    near = int(sum(name[1] == "2" for name in entries) > sum(name[1] == "1" for name in entries))
+    reflected, passed = (entries.get(f"{port + 1}{near + 1}") for port in (near, 1 - near))
+    (arriving, returning), leaving = ports[near].T[..., None], ports[1 - near][:, 1:]
+    with np.errstate(all="ignore"):
+        if reflected is None:
+            reflected = (leaving[0] * passed - arriving[0]) / returning[0]
+        front = arriving + returning * reflected
+        back = leaving * (front[0] / leaving[0] if passed is None else passed)
+        z, y = (-1) ** near * (front - back) / ((front + back) / 2)[::-1]
+    if not (np.abs(y) < 1e12).all():
+        raise DesignError("a row is a perfect short, where no admittance is finite: leave it out.")
+    stray = np.nan_to_num(np.abs(z)).max(initial=0)
+    return y, [_not_electric(stray)] * int(stray > _STRAY)
+
+
+def _port_fields(
+    frequencies: np.ndarray,
+    radius_mm: float | None = None,
+    distances_mm: ArrayLike | None = None,
+    substrate: Substrate | None = None,
+    side: str = "inside",
+    reference: ArrayLike | None = None,
+    medium: Medium | None = None,
+    polarization: str = "TM",
+) -> list[np.ndarray]:
+    """For each port, what its arriving and its leaving wave are on that face of the sheet: (frequency, pair, wave)."""
+    medium, side = medium or Medium(), checks.one_of("side", side, SIDES)
+    if not isinstance(medium, Medium) or not medium.is_lossless or medium.index.imag:
+        raise DesignError(f"medium is {checks.shown(medium)}: a port needs a transparent Medium.")
+    boards = [as_substrate(substrate).thickness_mm if substrate and side == face else 0.0 for face in SIDES]
+    distances = boards if distances_mm is None else _per_port("distances_mm", distances_mm)
+    references = [None, None] if reference is None else [*_per_port("reference", reference)]
+    if 0 in references:
+        raise DesignError("reference is 0: give a positive impedance in Ω.")
+    if radius_mm is not None and checks.positive_number("radius_mm", radius_mm) <= max(distances[0], boards[0]):
+        raise DesignError(f"radius_mm is {radius_mm:g}, which puts port 1 past the axis: check the distances.")
+    guide = _Guide(
+        2e-3 * np.pi * frequencies / C0, radius_mm, checks.one_of("polarization", polarization, ("TM", "TE"))
+    )
+
+    faces = []
+    for port, sign in enumerate((-1, 1)):
+        fields = guide.port(medium, sign * distances[port], references[port])[..., ::-sign]
+        fields = guide.carry(fields, medium, sign * distances[port], sign * boards[port])
+        faces.append(guide.carry(fields, substrate.medium, sign * boards[port], 0) if substrate else fields)
+    return faces
 
 
 def _checked_network(s: ArrayLike, frequency: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
@@ -154,13 +205,17 @@ def _reading(found: xr.Dataset) -> str:
     return f"At {middle.frequency.item() / 1e9:g} GHz, Y = {1e3 * y / ETA0:.5g} mS (y = {y:.5g}), {kind}."
 
 
+def _not_electric(stray: float) -> str:
+    return (
+        f"It is not a purely electric sheet (|z| or |χ| reaches {stray:.2g}): check the port distances, the substrate "
+        "and the reference impedance."
+    )
+
+
 def _doubts(found: xr.Dataset, stray: np.ndarray) -> list[str]:
     y, doubts = found.y.values, []
     if stray.max() > _STRAY:
-        doubts.append(
-            f"It is not a purely electric sheet (|z| or |χ| reaches {stray.max():.2g}): check the port distances, "
-            "the substrate and the reference impedance."
-        )
+        doubts.append(_not_electric(stray.max()))
     if np.any(y.real < -1e-3 * (1 + np.abs(y) ** 2)):
         doubts.append("Its conductance is negative, which a passive cell cannot give: check the simulation.")
     if y.size > 2 and np.all(np.diff(y.imag[np.argsort(found.frequency.values)]) < -1e-9):

@@ -57,7 +57,6 @@ def test_unclear_tables_are_refused(tmp_path, text, message):
 
 
 def touchstone(tmp_path, admittance, ohms, stated=None, gigahertz=(9, 10, 11)):
-    pytest.importorskip("skrf")
     lines = [f"# GHz S RI R {stated or ohms}"]
     for f in gigahertz:
         through = 2 / (2 + admittance(f) * ohms)
@@ -87,7 +86,6 @@ def test_a_frequency_between_samples_beside_a_resonance(tmp_path):
 
 
 def test_a_curved_cell_from_an_exported_network(tmp_path):
-    pytest.importorskip("skrf")
     design = wb.Design([wb.Sheet(0.3), wb.Sheet(0.5, 1.3j), wb.Sheet(0.7)])
     wb.write_touchstone(wb.s_matrix(design, M=0), tmp_path / "ring.s2p")
     found = wb.read_cell_admittance(tmp_path / "ring.s2p", 10e9, radius_mm=14.9896229, distances_mm=5.99584916)

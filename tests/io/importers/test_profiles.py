@@ -9,8 +9,6 @@ import workbench as wb
 from tests.devices import random_profile
 from tests.tables import CLEAN, DEGREES, EXPECTED, Y2, Y, assert_sheets, saved, siemens, text_of
 from workbench.io.importers.fitting import fit_profile
-from workbench.io.importers.quantities import admittance_of
-from workbench.io.tables.formats import read_table
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -206,11 +204,6 @@ def test_profiles_go_on_a_design_and_leave_its_bare_interfaces(tmp_path):
     assert [sheet.electric for sheet in profiles.applied_to(coated).sheets] == [profiles[0], None, profiles[1]]
     with pytest.raises(wb.DesignError, match="`sheets`"):
         profiles.applied_to(coated, [1, 1])
-
-
-def test_a_lookup_table_gives_one_admittance_a_row(tmp_path):
-    table = read_table(saved(tmp_path, "gap (mm),X (ohm)\n0.1,-100\n0.2,-200"))
-    assert admittance_of(table) == pytest.approx([3.76730313412j, 1.88365156706j])
 
 
 def test_a_comma_in_a_formula_does_not_split_a_header(tmp_path):

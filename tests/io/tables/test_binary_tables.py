@@ -10,7 +10,6 @@ from scipy.io import savemat
 import workbench as wb
 from tests.tables import DEGREES, EXPECTED, Y2, Y, assert_sheets, saved, workbook
 from workbench.io.files import MAX_FILE_BYTES, MAX_TABLE_CELLS, MAX_UNPACKED_BYTES
-from workbench.io.tables.formats import read_table
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -30,7 +29,7 @@ def test_each_worksheet_with_a_table_is_read_in_order(tmp_path):
     with pytest.raises(wb.DesignError, match="choose from Notes, Top, Base"):
         wb.read_profiles(path, worksheet="Side")
     with pytest.raises(wb.DesignError, match="'Top', 'Base' each hold a table"):
-        read_table(path)
+        wb.read_cell_table(path)
 
 
 def test_complex_text_as_a_spreadsheet_makes_it(tmp_path):

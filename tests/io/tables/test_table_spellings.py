@@ -9,8 +9,7 @@ from hypothesis import strategies as st
 
 import workbench as wb
 from tests.tables import CLEAN, DEGREES, EXPECTED, Y, assert_sheets, saved, text_of
-from workbench.io.exporters.csv_file import write_csv
-from workbench.io.tables.formats import read_table
+from workbench.io.tables.formats import read_tables
 from workbench.io.tables.numerals import parse_numeral
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -96,7 +95,7 @@ def with_row(row):
 REFUSALS = {
     "empty": ("", "is empty"),
     "header only": (HEADER, "no rows of numbers"),
-    "binary": (bytes(range(256)), "no rows of numbers|cannot be split"),
+    "binary": (bytes(range(256)), "not Unicode text"),
     "old workbook": (b"\xd0\xcf\x11\xe0" + bytes(600), r"save it as plain \.xlsx"),
     "damaged workbook": (b"PK\x03\x04" + bytes(600), "damaged"),
     **{
@@ -149,8 +148,8 @@ def test_a_fault_is_named_with_the_file_but_not_its_folder(tmp_path, fault):
 )
 def test_a_mark_that_may_set_off_thousands_is_asked_about(tmp_path, text, decimal, expected):
     with pytest.raises(wb.DesignError, match=r"row 2 of column 'b' is '1.250'.*`decimal`"):
-        read_table(saved(tmp_path, text)).find("b").reals()
-    assert read_table(saved(tmp_path, text), decimal=decimal).find("b").reals().tolist() == expected
+        read_tables(saved(tmp_path, text))[0].find("b").reals()
+    assert read_tables(saved(tmp_path, text), decimal=decimal)[0].find("b").reals().tolist() == expected
 
 
 @given(st.complex_numbers(max_magnitude=1e15), st.sampled_from("ij"), st.sampled_from(".,"))
@@ -159,20 +158,9 @@ def test_any_complex_number_reads_back_exactly(value, imaginary, mark):
 
 
 def test_lengths_and_frequencies_come_back_in_si(tmp_path):
-    table = read_table(saved(tmp_path, "Gap (MM),w [mil],f / MHz,h\n2,10,5,1\n4,20,5,1"))
+    [table] = read_tables(saved(tmp_path, "Gap (MM),w [mil],f / MHz,h\n2,10,5,1\n4,20,5,1"))
     assert table.find("gap").in_si("length") == pytest.approx([2e-3, 4e-3])
     assert table.find("w").in_si("length") == pytest.approx([254e-6, 508e-6])
     assert table.find("f").in_si("frequency") == pytest.approx([5e6, 5e6])
     with pytest.raises(wb.DesignError, match="'h' has no unit"):
         table.find("h").in_si("length")
-
-
-def test_written_text_is_never_a_formula(tmp_path):
-    write_csv(tmp_path / "out.csv", {"=name": ["=1+1", " @SUM(A1)", "-x", "Ω, b"], "value": [-1.5, 0.1 + 0.2, 3, None]})
-    assert (tmp_path / "out.csv").read_text("utf-8").splitlines() == [
-        "\ufeff'=name,value",
-        "'=1+1,-1.5",
-        "' @SUM(A1),0.30000000000000004",
-        "'-x,3",
-        '"Ω, b",',
-    ]

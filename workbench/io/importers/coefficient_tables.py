@@ -7,10 +7,10 @@ import numpy as np
 
 from workbench.io.importers.column_names import meaning_of
 from workbench.io.importers.fitting import Fit, cut_off, fit_profile
+from workbench.io.importers.options import ReadOptions
 from workbench.io.importers.quantities import Quantity
 from workbench.io.importers.sheet_rows import (
     FittedSheet,
-    ReadOptions,
     check_sheet_count,
     chosen_quantities,
     radius_of,
@@ -51,7 +51,7 @@ def sheets_from_coefficients(table: Table, options: ReadOptions) -> Iterator[Fit
     orders = None if names else _order_column(table)
     quantities = chosen_quantities(table, [c for c in (names, orders) if c], options, terms=not names)
     blocks = rows_by_sheet(table)
-    if not names and not orders and not sheet_column(table):
+    if not names and not orders and not sheet_column(table) and blocks[""].size > 1:
         blocks = {str(row + 1): np.array([row]) for row in blocks[""]}
         check_sheet_count(len(blocks))
     sheets: dict[tuple[str, str, bool], dict[tuple[str, int], complex]] = {}

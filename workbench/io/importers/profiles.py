@@ -1,8 +1,10 @@
 """`read_profiles`: sheet profiles from a table of samples or of Fourier coefficients."""
 
 import math
+import re
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import reduce
 from pathlib import Path
 from typing import Any
@@ -11,18 +13,18 @@ import numpy as np
 
 from workbench.io.files import reading
 from workbench.io.importers.coefficient_tables import holds_coefficients, sheets_from_coefficients
-from workbench.io.importers.column_names import sheet_order
+from workbench.io.importers.column_names import sheet_number, sheet_order
+from workbench.io.importers.curves import at_one_frequency, curve_name, read_curves, several_curves
+from workbench.io.importers.options import ReadOptions
 from workbench.io.importers.sample_tables import angle_columns, sheets_from_samples, unnamed_angle
 from workbench.io.importers.sheet_rows import (
     FittedSheet,
-    ReadOptions,
     check_sheet_count,
-    frequency_of,
     lists_radii,
     with_listed_radii,
+    without_unnamed_values,
 )
 from workbench.io.tables.columns import Table
-from workbench.io.tables.formats import read_tables
 from workbench.model import PEC, Design, DesignError, GainWarning, Medium, Profile, Sheet, checks
 from workbench.model.boards import board_faces
 from workbench.model.design import as_design
@@ -38,17 +40,19 @@ POOR_FIT = 0.01
 class FittedProfiles(list[Profile]):
     """The profiles in a table, innermost first, with their `labels` and their fit `errors`.
 
-    An error is the RMS difference between profile and table round the circle, over the table's RMS.
+    An error is the RMS difference between profile and table round the circle, over the table's RMS. `numbers`
+    has the number that the file gives each sheet, as in "B 2", or None.
     """
 
-    def __init__(
-        self, sheets: Sequence[FittedSheet], kind: str, frequency: float | None, variables: Mapping[str, Any]
-    ) -> None:
+    def __init__(self, sheets: Sequence[FittedSheet], kind: str, frequency: float | None, table: Table) -> None:
         super().__init__(sheet.fit.profile for sheet in sheets)
         self.labels = [sheet.label or str(number) for number, sheet in enumerate(sheets, 1)]
         self.errors = [sheet.fit.error for sheet in sheets]
         self.kind, self.frequency, self._sheets = kind, frequency, sheets
-        self.polarization, self._media = _stored_setting(variables)
+        self.polarization, self._media = _stored_setting(table.variables)
+        # Spreadsheets call their first worksheet Sheet1 whatever is on it.
+        worksheet = "" if len(sheets) > 1 or re.fullmatch(r"\w+\d", table.worksheet) else table.worksheet
+        self.numbers = [sheet_number(sheet.label or worksheet) for sheet in sheets]
 
     @property
     def summary(self) -> str:
@@ -64,9 +68,13 @@ class FittedProfiles(list[Profile]):
         return all(sheet.radius is not None for sheet in self._sheets)
 
     def design(self, radii: Sequence[float] | None = None, frequency: float | None = None) -> Design:
-        """These sheets at `radii` wavelengths. Radii and frequency (Hz) default to the table's own.
+        """These sheets as a design.
 
         They are in air under TM, unless a MATLAB file has the `eps`, `mu` and `polarization` of `write_coefficients`.
+
+        Args:
+            radii: One for each sheet, in wavelengths; by default the table's own.
+            frequency: In Hz; by default the table's own.
         """
         frequency = self.frequency if frequency is None else frequency
         empty = Design() if frequency is None else Design(frequency=frequency)
@@ -96,9 +104,11 @@ class FittedProfiles(list[Profile]):
         return design
 
     def applied_to(self, design: Design, sheets: Sequence[int] | None = None) -> Design:
-        """`design` with these profiles on the `sheets` of those indices.
+        """`design` with these profiles in place of its own.
 
-        By default they go on all its sheets, or else on those that are not bare interfaces.
+        Args:
+            design: Its radii, media and feeds are kept.
+            sheets: An index for each profile. By default all its sheets, or else those that are not bare interfaces.
         """
         everything = range(len(as_design(design).sheets))
         if sheets is None:
@@ -132,6 +142,10 @@ def read_profiles(
     worksheet: str | None = None,
     decimal: str | None = None,
     conjugate: bool = False,
+    curve: str | int | None = None,
+    frequency: float | None = None,
+    encoding: str | None = None,
+    **setting: Any,
 ) -> FittedProfiles:
     """A list of normalised profiles, one for each sheet in a CSV, TSV, xlsx or MATLAB table.
 
@@ -140,6 +154,7 @@ def read_profiles(
     must be given here; nothing is guessed.
 
     Args:
+        path: the file. Its values are admittances, impedances, or a cell's S11 or S21.
         K: the order of the profiles. By default, the lowest that fits samples to 1e-4, up to 20, or that of the
             coefficients.
         unit: of values whose header has none, such as "S", "mS", "ohm" or "normalised".
@@ -150,35 +165,63 @@ def read_profiles(
         worksheet: the one to read; by default every one that holds such a table, in order.
         decimal: "." or ",", for numbers such as 1,250 that the file does not settle.
         conjugate: the table is written for e^{−iωt}.
+        curve: which of several curves to read, by its number from 1 or a part of its name, such as "w=1".
+        frequency: which of several to read, in Hz.
+        encoding: of a text file that is not Unicode, such as "cp1251".
+        **setting: for S-parameters, `reference` (Ω), `distances_mm`, `substrate` and the like, as in
+            `extract_admittance`. By default S is taken at the sheet, between matched ports in air.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "sheet.csv")
+    ...     _ = path.write_text("phi (deg),B (normalised)\\n0,3\\n90,2\\n180,1\\n270,2")
+    ...     [profile] = read_profiles(path, K=1)
+    >>> round(profile.p0.imag, 9), round(profile.q[0].imag, 9)
+    (2.0, 1.0)
     """
-    K = None if K is None else checks.whole_number("K", K, 0, MAX_K)
-    options = ReadOptions(K, unit, angle_unit, quantity, checks.one_of("kind", kind, KINDS), columns, bool(conjugate))
+    K, kind = None if K is None else checks.whole_number("K", K, 0, MAX_K), checks.one_of("kind", kind, KINDS)
+    options = ReadOptions(K, unit, angle_unit, quantity, kind, columns, bool(conjugate), curve, frequency, setting)
     with reading(path):
-        everything = [_with_scalars(table) for table in read_tables(path, worksheet, decimal, "p0")]
-        tables = [table for table in everything if angle_columns(table) or holds_coefficients(table)] or [
-            max(everything, key=lambda table: sum(len(column.cells) for column in table.columns if column.is_numeric))
-        ]
+        everything = read_curves(path, options, worksheet, decimal, encoding)
+        tables = [table for table in everything if angle_columns(table) or holds_coefficients(table)]
+        tables = tables or _largest(everything)
         listings = [table for table in everything if table not in tables and lists_radii(table)]
-        frequencies = {*(frequency_of(table, columns) for table in tables), *map(frequency_of, listings)} - {None}
-        sheets = []
-        if len(frequencies) > 1:
-            raise DesignError(
-                "the worksheets are for different frequencies: choose one with `worksheet`.", argument="worksheet"
-            )
-        for table in tables:
-            prefix = table.worksheet if len(tables) > 1 else ""
-            with located(prefix and f"worksheet {prefix!r}"):
-                sheets += [found._replace(label=f"{prefix} {found.label}".strip()) for found in _sheets(table, options)]
-            check_sheet_count(len(sheets))
+        sheets, frequencies = _sheets_of_all(tables, options)
+        frequencies |= {at_one_frequency(listing, options.frequency)[1] for listing in listings}
+        if len(frequencies := frequencies - {None}) > 1:
+            raise several_curves([curve_name(table) for table in tables], "the tables are for different frequencies")
         sheets = _innermost_first(reduce(with_listed_radii, listings, sheets))
-    profiles = FittedProfiles(sheets, options.kind, next(iter(frequencies), None), tables[0].variables)
+        if tables[0].code_page:
+            tables[0].code_page.check(sheet.label for sheet in sheets)
+    profiles = FittedProfiles(sheets, kind, next(iter(frequencies), None), tables[0])
     for notice in _notices(profiles.labels, sheets, options):
         warnings.warn(type(notice)(f"{Path(path).name}: {notice}", argument=notice.argument), stacklevel=2)
     return profiles
 
 
-def _with_scalars(table: Table) -> Table:
-    return table.with_parameters(n for n in table.parameters if n.casefold().startswith(("freq", "radi", "rho")))
+def _largest(tables: list[Table]) -> list[Table]:
+    """Where no header names an angle: the table with the most numbers, and the curves that are headed like it."""
+    largest = max(tables, key=lambda table: sum(len(column.cells) for column in table.columns if column.is_numeric))
+    alike = (largest.worksheet, largest.columns[0].header)
+    return [largest] if largest.variables else [t for t in tables if (t.worksheet, t.columns[0].header) == alike]
+
+
+def _sheets_of_all(tables: list[Table], options: ReadOptions) -> tuple[list[FittedSheet], set[float | None]]:
+    """The sheets of every table, and the frequencies. Curves that nothing marks as different sheets are asked about."""
+    sheets: list[FittedSheet] = []
+    frequencies, several_worksheets = set(), len({table.worksheet for table in tables}) > 1
+    for table in tables:
+        with located(curve_name(table) if len(tables) > 1 else ""):
+            rows, frequency = at_one_frequency(without_unnamed_values(table, options.columns), options.frequency)
+            found = list(_sheets(rows, replace(options, frequency=frequency)))
+        prefix = f"{table.worksheet * several_worksheets} {table.title}".strip()
+        found = [sheet._replace(label=f"{prefix} {sheet.label}".strip()) for sheet in found]
+        if not table.variables and {sheet.label for sheet in found} & {sheet.label for sheet in sheets}:
+            raise several_curves([curve_name(table) for table in tables])
+        sheets += found
+        frequencies.add(frequency)
+        check_sheet_count(len(sheets))
+    return sheets, frequencies
 
 
 def _stored_setting(variables: Mapping[str, Any]) -> tuple[str | None, list[Any]]:

@@ -7,10 +7,10 @@ import numpy as np
 
 from workbench.io.importers.column_names import meaning_of
 from workbench.io.importers.fitting import fit_profile
+from workbench.io.importers.options import ReadOptions
 from workbench.io.importers.quantities import Quantity
 from workbench.io.importers.sheet_rows import (
     FittedSheet,
-    ReadOptions,
     check_sheet_count,
     chosen_quantities,
     radius_of,
@@ -30,9 +30,9 @@ def angle_columns(table: Table) -> list[Column]:
     named: list[Column] = []
     others: list[Column] = []
     for column in table.columns:
-        meaning, unit = meaning_of(column.name), parse_unit(column.unit)
-        is_angle = unit.dimension == "angle" if unit else bool(meaning.angle) and column.is_numeric
-        if is_angle and not meaning.family and not meaning.part:
+        meaning = meaning_of(column.name)
+        is_angle = column.dimension == "angle" if column.dimension else bool(meaning.angle) and column.is_numeric
+        if is_angle and not meaning.family and not meaning.part and not meaning_of(column.group).entry:
             (named if meaning.angle == "azimuth" else others).append(column)
     for candidates in (named, others):
         if varying := [column for column in candidates if len(set(column.cells)) > 1]:
@@ -53,9 +53,12 @@ def unnamed_angle(table: Table) -> Column:
 
 def sheets_from_samples(table: Table, angles: list[Column], options: ReadOptions) -> Iterator[FittedSheet]:
     """A fit for each sheet in `table`."""
-    radians = {column: _radians(column, options.angle_unit) for column in angles}
+    blocks = rows_by_sheet(table)
+    # Where each angle has a row for every sheet, pandas merges its cells.
+    merged = len(blocks) > 1 and not any(any(angles[0].texts[i :: len(blocks)]) for i in range(1, len(blocks)))
+    radians = {column: _radians(column, options.angle_unit, merged) for column in angles}
     _centre_cells(radians)
-    quantities, blocks = chosen_quantities(table, angles, options), rows_by_sheet(table)
+    quantities = chosen_quantities(table, angles, options)
     check_sheet_count(len(quantities) * len(blocks))
     for quantity in quantities:
         angle = _angle_of(quantity, angles)
@@ -71,7 +74,7 @@ def sheets_from_samples(table: Table, angles: list[Column], options: ReadOptions
                 stacklevel=2,
             )
         for block, rows in blocks.items():
-            label, filled = f"{block} {quantity.label}".strip(), rows[~np.isnan(values[rows])]
+            label, filled = " ".join(dict.fromkeys((block, quantity.label))).strip(), rows[~np.isnan(values[rows])]
             with located(label and f"sheet {label}"):
                 if not filled.size:
                     raise DesignError(f"{quantity.columns[0].title} has no values: fill it in or remove it.")
@@ -79,7 +82,7 @@ def sheets_from_samples(table: Table, angles: list[Column], options: ReadOptions
             yield FittedSheet(label, fit, shows_gain(values[filled], options.kind), *radius_of(table, rows))
 
 
-def _radians(column: Column, angle_unit: str | None) -> np.ndarray:
+def _radians(column: Column, angle_unit: str | None, merged: bool) -> np.ndarray:
     given, own = unit_argument("angle_unit", angle_unit, ("angle",), "deg or rad"), parse_unit(column.unit)
     if given and own and given != own:
         raise DesignError(f"angle_unit is {angle_unit!r}, but {column.title} is in {column.unit}: leave it out.")
@@ -91,7 +94,7 @@ def _radians(column: Column, angle_unit: str | None) -> np.ndarray:
             "`angle_unit`, deg or rad.",
             argument="angle_unit",
         )
-    return unit.factor * column.reals(blanks=True)
+    return unit.factor * (column.filled_down() if merged else column).reals(blanks=True)
 
 
 def _centre_cells(radians: dict[Column, np.ndarray]) -> None:

@@ -1,16 +1,16 @@
-"""What tables of samples and tables of coefficients share: options, and which rows and columns make each sheet."""
+"""What tables of samples and tables of coefficients share: which rows and columns make each sheet."""
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from workbench.io.importers.column_names import FREQUENCY_SETTING, SHEET_WORDS, sheet_order, words_in
+from workbench.io.importers.column_names import SHEET_WORDS, meaning_of, sheet_order, words_in
 from workbench.io.importers.fitting import Fit
-from workbench.io.importers.quantities import Quantity, quantities_in, value_columns
-from workbench.io.tables.columns import Column, Table, casefolded
+from workbench.io.importers.options import ReadOptions
+from workbench.io.importers.quantities import Quantity, is_port_impedance, is_uncertainty, quantities_in, value_columns
+from workbench.io.tables.columns import Column, Table
 from workbench.io.tables.units import parse_unit
 from workbench.model import DesignError, checks
 from workbench.model.errors import TableWarning
@@ -22,23 +22,24 @@ _SHEET_KEYS = [
     for ending in ("", "no", "number", "index", "id", "name")
 ]
 _RADIUS_KEYS = ("radius", "rho", "ρ", "radii")
-_FREQUENCY_KEYS = ("frequency", "freq", "f")
-_LEAST_HERTZ = 1e6
 # Numeric columns that nobody expects to be read as a sheet.
-_BOOKKEEPING = {"index", "id", "no", "n", "i", "row", "cell", "unnamed", "x", "y", "z", "eps", "mu"}
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    """The arguments of `read_profiles` that say how to understand a table."""
-
-    K: int | None
-    unit: str | None
-    angle_unit: str | None
-    quantity: str | None
-    kind: str
-    columns: Sequence[str | int] | None
-    conjugate: bool
+_BOOKKEEPING = {
+    "index",
+    "id",
+    "no",
+    "n",
+    "i",
+    "row",
+    "cell",
+    "unnamed",
+    "x",
+    "y",
+    "z",
+    "eps",
+    "mu",
+    "freq",
+    "frequency",
+}
 
 
 class FittedSheet(NamedTuple):
@@ -59,9 +60,8 @@ def sheet_column(table: Table) -> Column | None:
 
 def _radius_column(table: Table) -> Column | None:
     for column in table.columns:
-        unit = parse_unit(column.unit)
-        is_length = unit is not None and unit.dimension in ("length", "wavelengths")
-        if column.is_numeric and column.key in (*_RADIUS_KEYS, "r") and (is_length or (column.key != "r" and not unit)):
+        keys = {"length": (*_RADIUS_KEYS, "r"), "wavelengths": (*_RADIUS_KEYS, "r"), "": _RADIUS_KEYS}
+        if column.key in keys.get(column.dimension, ()) and column.is_numeric:
             return column
     return None
 
@@ -126,85 +126,64 @@ def with_listed_radii(sheets: list[FittedSheet], listing: Table) -> list[FittedS
     ]
 
 
-def frequency_of(table: Table, columns: Sequence[str | int] | None = None) -> float | None:
-    """The frequency in Hz, if a column or the headers of `columns` (by default all) give it. Several are refused."""
-    in_headers = _frequency_in_headers(table.columns if columns is None else _all_named(table, columns))
-    column = table.find(*_FREQUENCY_KEYS)
-    unit = parse_unit(column.unit) if column else None
-    if column is None or not column.is_numeric or (column.key == "f" and not (unit and unit.dimension == "frequency")):
-        return in_headers
-    values = np.unique(column.reals(blanks=True))
-    values = values[~np.isnan(values)]
-    if values.size > 1:
-        raise DesignError(f"{column.title} holds {values.size} frequencies: keep the rows of the design frequency.")
-    if unit and unit.dimension == "frequency":
-        return float(values[0] * unit.factor)
-    return float(values[0]) if not column.unit and values[0] >= _LEAST_HERTZ else None
-
-
-def _frequency_in_headers(headed: Sequence[Column]) -> float | None:
-    settings = [found for column in headed if (found := FREQUENCY_SETTING.search(f"{column.group} {column.header}"))]
-    stated = {
-        float(found[1].replace(",", ".")) * getattr(parse_unit(found[2] or ""), "factor", 1) for found in settings
-    }
-    if stated and max(stated) > (1 + 1e-9) * min(stated):
-        raise DesignError(
-            f"the columns are for {len(stated)} frequencies: keep those of the design frequency, or for profiles "
-            "name them with `columns`.",
-            argument="columns",
-        )
-    # COMSOL leaves out the unit, so a small number may be in GHz.
-    return max(stated) if stated and (settings[0][2] or max(stated) >= _LEAST_HERTZ) else None
-
-
 def chosen_quantities(
-    table: Table, used: Sequence[Column], options: ReadOptions, terms: bool = False
+    table: Table, used: Sequence[Column], options: ReadOptions, terms: bool = False, blanks: bool = True
 ) -> list[Quantity]:
     """The sheet values of the wanted kind, from the columns that are not in `used`."""
-    context = [sheet_column(table), _radius_column(table), table.find(*_FREQUENCY_KEYS[:2])]
-    free = [column for column in table.columns if column not in used]
     if options.columns is not None:
-        columns = _all_named(table, options.columns)
+        columns, unread = _all_named(table, options.columns), list[Column]()
     else:
+        free = [c for c in table.columns if c not in (*used, sheet_column(table), _radius_column(table))]
         columns = value_columns(free, terms)
-        others = [c for c in free if c.is_numeric and c not in (*columns, *context) and not _is_bookkeeping(c)]
-        if columns and others:
-            names = ", ".join(column.title for column in others[:5])
-            warnings.warn(
-                TableWarning(f"{names} not read: to read it, give `columns`.", argument="columns"), stacklevel=2
-            )
-        columns = columns or others
+        others = [c for c in free if c.is_numeric and c not in columns and not _is_bookkeeping(c)]
+        unread = [column for column in others if columns and not is_port_impedance(column)]
+        columns = columns or [column for column in others if _is_vouched_for(column, options)]
         if not terms and {"r", "X"} <= {column.header for column in columns}:
-            raise DesignError(
-                "column 'r' may be a radius or a resistance: name it 'R' or 'radius', or give `columns`.",
-                argument="columns",
-            )
+            raise DesignError("column 'r' may be a radius or a resistance: name it 'R' or 'radius'.")
     if not columns:
-        raise DesignError(f"none of the columns {table.listing} is a sheet value: add one such as 'B (mS)'.")
-    return _of_kind(quantities_in(columns, options.unit, options.quantity, terms), options.kind)
+        raise DesignError(
+            f"no column among {table.listing} is a sheet value by its name: head one as in 'B (mS)', 'Z (ohm)' or "
+            "'re(S21)' and 'im(S21)', or say what it holds with `quantity`.",
+            argument="quantity",
+        )
+    quantities = quantities_in(table, columns, options, terms, blanks)
+    if names := ", ".join(column.title for column in unread[:5]):
+        warnings.warn(f"{names} not read, since other columns are named as the sheet's value.", TableWarning, 2)
+    return _of_kind(quantities, options.kind)
+
+
+def _is_vouched_for(column: Column, options: ReadOptions) -> bool:
+    """A column's own unit never makes it a sheet value; the caller's word does."""
+    meaning = meaning_of(column.name)
+    is_plain = not (meaning.unknown or column.unit) or (options.unit and not column.unit)
+    return not meaning.entry and bool(is_plain or options.quantity)
 
 
 def _is_bookkeeping(column: Column) -> bool:
-    unit = parse_unit(column.unit)
-    if unit:
-        return unit.dimension != "normalised"
+    if column.key in ("t", "time") or is_uncertainty(meaning_of(column.name)):  # s is also the second
+        return True
+    if column.dimension:
+        return column.dimension not in ("admittance", "impedance", "normalised")
     # pandas writes its row numbers first, under no header.
     counts = not column.header and column.texts[:3] in (["0", "1", "2"], ["1", "2", "3"]) and column.position == 1
     return counts or column.header == "#" or bool(_BOOKKEEPING & set(words_in(column.name)))
 
 
 def _all_named(table: Table, names: Sequence[str | int]) -> list[Column]:
-    return [_named(table, name) for name in checks.items("columns", names, 6 * MAX_SHEETS)]
+    positions, columns = {str(column.position): column for column in table.columns}, []
+    for name in checks.items("columns", names, 6 * MAX_SHEETS):
+        if (column := table.named(name) or positions.get(str(name))) is None:
+            raise DesignError(f"columns has {checks.shown(name)}: give a position from 1, or one of {table.listing}.")
+        columns.append(column)
+    return columns
 
 
-def _named(table: Table, name: str | int) -> Column:
-    for column in table.columns:
-        if casefolded(str(name)).strip() in (casefolded(column.header), casefolded(column.name)):
-            return column
-    for column in table.columns:
-        if str(name) == str(column.position):
-            return column
-    raise DesignError(f"columns has {checks.shown(name)}: give a position from 1, or one of {table.listing}.")
+def without_unnamed_values(table: Table, names: Sequence[str | int] | None) -> Table:
+    """`table` without the sheet values that are not among `names`, whose headers may state other frequencies."""
+    if names is None:
+        return table
+    dropped = set(value_columns(table.columns)) - set(_all_named(table, names))
+    return table.with_columns(column for column in table.columns if column not in dropped)
 
 
 def _of_kind(quantities: list[Quantity], kind: str) -> list[Quantity]:
@@ -221,6 +200,6 @@ def _of_kind(quantities: list[Quantity], kind: str) -> list[Quantity]:
     return [entry for entry in quantities if entry.kind in wanted]
 
 
-def shows_gain(values: np.ndarray, kind: str) -> bool:
-    """True when y or z has a negative real part, beyond what rounding in a table explains."""
-    return kind != "magnetoelectric" and bool(values.real.min() < -1e-9 * np.abs(values).max())
+def shows_gain(values: np.ndarray, kind: str, rounding: float = 1e-9) -> bool:
+    """True when y or z has a negative real part, beyond what `rounding` in a table explains."""
+    return kind != "magnetoelectric" and bool(values.real.min() < -rounding * np.abs(values).max())

@@ -6,13 +6,14 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import compress
+from itertools import accumulate, compress
 from typing import Any
 
 import numpy as np
 
 from workbench.io.tables.numerals import Numeral, proven_marks
 from workbench.io.tables.units import EXAMPLES, parse_unit, split_header
+from workbench.io.text_encodings import CodePageGuess
 from workbench.model import DesignError, checks
 from workbench.model.limits import MAX_MAGNITUDE
 
@@ -76,6 +77,10 @@ class Column:
     def texts(self) -> list[str]:
         """Every cell as text, for a column of labels."""
         return [as_text(cell) for cell in self.cells]
+
+    def filled_down(self) -> "Column":
+        """This column with each empty cell continuing the one above, as a merged cell does."""
+        return replace(self, cells=list(accumulate(self.cells, lambda above, cell: above if cell == "" else cell)))
 
     def numbers(self, blanks: bool = False) -> np.ndarray:
         """Every cell as a finite complex number. An empty one is refused, or with `blanks` is NaN."""
@@ -152,7 +157,8 @@ class Table:
     """Columns of equal length. `worksheet` names the one that it is on, if any.
 
     Where a file holds several curves, `title` and `parameters` are what tells this one from the others. In a MATLAB
-    file, `parameters` are the scalars, by header, and `variables` everything, by name.
+    file, `parameters` are the scalars, by header, and `variables` everything, by name. `code_page` is set if the
+    encoding had to be guessed.
     """
 
     columns: tuple[Column, ...]
@@ -160,6 +166,7 @@ class Table:
     title: str = ""
     parameters: Mapping[str, Cell] = field(default_factory=dict)
     variables: Mapping[str, Any] = field(default_factory=dict)
+    code_page: CodePageGuess | None = None
 
     def with_columns(self, columns: Iterable[Column]) -> "Table":
         """This table with other columns."""

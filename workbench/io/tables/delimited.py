@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from workbench.io.files import check_cells, check_columns
 from workbench.io.tables.columns import Table, as_text
-from workbench.io.tables.table_finder import Row, cell_from_text, data_extent, table_from_rows
+from workbench.io.tables.table_finder import Block, Row, blocks_in, cell_from_text, data_extent, tables_from_blocks
 from workbench.io.tables.units import split_header
 from workbench.model import DesignError
 
@@ -14,14 +14,19 @@ _SEPARATORS = ("\t", ";", ",", "|", " ")
 # A spreadsheet's #N/A or #DIV/0! is a damaged row, and "#," heads a column of row numbers.
 _COMMENT = re.compile(r"(?i)\s*(?:%+|!|//|#+(?!n/a|[a-z/0]+[!?]|[,;]))[ ]*")
 _SAMPLE_LINES, _LONGEST_NAME = 60, 500
-# A word with any unit that follows it, or a quoted name.
-_SPACED_HEADER = re.compile(r'"[^"]*"|\S+(?:\s+(?:\([^()]*\)|\[[^\[\]]*\]))?(?:\s+@\s+\S+)?')
+# A word with any unit and parameters that follow it, or a quoted name.
+_SPACED_HEADER = re.compile(
+    r'"[^"]*"|\S+(?:\s+(?:\([^()]*\)|\[[^\[\]]*\]))?(?:\s+@\s+\S+(?:(?<=,) \S+| (?:[kMG]?Hz|[mun]m)\b,?)*)?'
+)
+# COMSOL quotes nothing, but the commas within its names have a space after them or brackets round them.
+_COMSOL_COMMA = re.compile(r",(?! |[^()]*\))")
+_COMMA_BEFORE_NAME = re.compile(r",(?!\s*\w+=[^,(]*(?:,|$)|[^()]*\))")
 # MATLAB prints 1 + 2i with spaces.
 _SPACED_COMPLEX = re.compile(r" ([+-]) (?=[\d.eE+-]+[ij]\b)")
 
 
-def table_from_text(text: str, decimal: str | None = None) -> Table | None:
-    """The table in `text`, or None if it holds no numbers."""
+def tables_from_text(text: str, decimal: str | None = None) -> list[Table]:
+    """The tables in `text`, one below another."""
     check_cells(max(text.count("\n"), *(text.count(separator) for separator in "\t;,")))
     lines, comments = text.split("\n"), {}
     for number, line in enumerate(lines, 1):
@@ -30,20 +35,27 @@ def table_from_text(text: str, decimal: str | None = None) -> Table | None:
         elif re.fullmatch(r'(?i)"?sep=.?"?\s*', line):
             lines[number - 1] = ""
     separator = _separator(lines)
-    rows = _rows(lines, separator)
-    if (extent := data_extent(rows)) is None:
-        return None
-    # Names with spaces in them, and names in a comment, can be split only once the width of the data is known.
+    blocks = blocks_in(_rows(lines, separator), comments)
+    return tables_from_blocks([_with_header(block, lines, separator) for block in blocks], "", decimal, separator)
+
+
+def _with_header(block: Block, lines: list[str], separator: str) -> Block:
+    """Names in a comment, or with the separator in them, can be split only once the width of the data is known."""
+    if (extent := data_extent(block.rows)) is None:
+        return block
     first, width = extent
-    heading = [row for row in rows if row.number < first and lines[row.number - 1].strip()]
-    if separator == " ":
-        heading = [_header_row(row.number, lines[row.number - 1], separator, width) for row in heading]
-    remarks = [number for number, line in comments.items() if number < first and re.search(r"\w", line)]
+    heading = [row for row in block.rows if row.number < first and lines[row.number - 1].strip()]
+    for index, row in enumerate(heading):
+        line = lines[row.number - 1]
+        if separator == " " or (len(row.cells) > width and re.search(r"=|\([^)]*,", line)):
+            again = _header_row(row.number, line, separator, width)
+            heading[index] = again if again.cells or separator == " " else row
+    remarks = [number for number, line in block.comments.items() if number < first and re.search(r"\w", line)]
     if remarks and not (heading and heading[-1].number > remarks[-1]):
-        commented = _header_row(remarks[-1], comments[remarks[-1]], separator, width)
+        commented = _header_row(remarks[-1], block.comments[remarks[-1]], separator, width)
         if not heading or _units_in(commented) > _units_in(heading[-1]):
             heading = [commented]
-    return table_from_rows(heading + [row for row in rows if row.number >= first], "", decimal, separator)
+    return block._replace(rows=heading + [row for row in block.rows if row.number >= first])
 
 
 def _separator(lines: list[str]) -> str:
@@ -102,8 +114,13 @@ def _names(line: str, separator: str, width: int) -> list[str]:
     attempts = [
         next(_fields([line.rstrip(mark + " ")], mark))[1] for mark in (separator, "\t", ";", ",") if mark != " "
     ]
+    attempts += [comma.split(line.rstrip(", ")) for comma in (_COMMA_BEFORE_NAME, _COMSOL_COMMA)]
     attempts += [re.split(r"\s{2,}", line.strip()), _SPACED_HEADER.findall(line), line.split()]
     fitting = [names for names in attempts if len(names) == width]
-    # The comma in atan2(y,x) separates nothing.
-    best = min(fitting, key=lambda names: any(name.count("(") != name.count(")") for name in names), default=[])
+
+    def is_fragment(name: str) -> bool:
+        """The commas in atan2(y,x) and in Y @ f=1, w=2 separate nothing."""
+        return name.count("(") != name.count(")") or ("@" in line and bool(re.match(r"\s*\w+=", name)))
+
+    best = min(fitting, key=lambda names: any(map(is_fragment, names)), default=[])
     return [name.strip('"') for name in best]

@@ -1,18 +1,24 @@
 """Any table file as headed columns. The content decides the format, not the file's name."""
 
+from dataclasses import replace
 from pathlib import Path
 
-from workbench.io.files import decode, read_bytes
+from workbench.io.files import read_bytes
 from workbench.io.tables.columns import Table
-from workbench.io.tables.delimited import table_from_text
+from workbench.io.tables.delimited import tables_from_text
 from workbench.io.tables.matlab import tables_from_matlab
 from workbench.io.tables.workbook import tables_from_workbook
+from workbench.io.text_encodings import decode_any
 from workbench.model import DesignError, checks
 from workbench.support.atomic import PathLike
 
 
 def read_tables(
-    path: PathLike, worksheet: str | None = None, decimal: str | None = None, one_per_row: str | None = None
+    path: PathLike,
+    worksheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    one_per_row: str | None = None,
 ) -> list[Table]:
     """The tables in a text, xlsx or MATLAB file: at least one. Messages leave naming the file to the caller."""
     decimal = None if decimal is None else checks.one_of("decimal", decimal, (".", ","))
@@ -26,20 +32,8 @@ def read_tables(
     elif b"\0" in content[:128] and (content.startswith(b"MATLAB") or Path(path).suffix.lower() == ".mat"):
         tables = tables_from_matlab(content, one_per_row)
     else:
-        table = table_from_text(decode(content, code_pages=True), decimal)
-        tables = [table] if table else []
+        text, guess = decode_any(content, encoding)
+        tables = [replace(table, code_page=guess) for table in tables_from_text(text, decimal)]
     if not tables:
         raise DesignError("the file has no rows of numbers: give a table as CSV, TSV, xlsx or MATLAB .mat.")
     return tables
-
-
-def read_table(path: PathLike, worksheet: str | None = None, decimal: str | None = None) -> Table:
-    """The one table in a file. A worksheet with a single numeric column is taken for notes."""
-    tables = read_tables(path, worksheet, decimal)
-    tables = [table for table in tables if sum(column.is_numeric for column in table.columns) > 1] or tables
-    if len(tables) > 1 and tables[0].worksheet:
-        names = ", ".join(repr(table.worksheet) for table in tables)
-        raise DesignError(
-            f"the worksheets {names} each hold a table: choose one with `worksheet`.", argument="worksheet"
-        )
-    return tables[0]

@@ -1,13 +1,16 @@
-"""Find the table in a grid of cells: titles above it, a header of up to three rows, notes and totals below."""
+"""Find the tables in a grid of cells: each has titles above it, a header of some rows, and notes and totals below."""
 
 import re
 import unicodedata
+from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from workbench.io.files import check_cells, check_columns
-from workbench.io.tables.columns import Cell, Column, Table, as_text
+from workbench.io.tables.columns import Cell, Column, Table, as_text, casefolded
 from workbench.io.tables.numerals import Numeral, parse_numeral, proven_marks
 from workbench.io.tables.units import parse_unit, split_header
 from workbench.model import DesignError
@@ -16,6 +19,8 @@ from workbench.model import DesignError
 _LONGEST_TEXT = 500
 _SUMMARY = re.compile(r"(?i)(grand )?(totals?|sum|mean|average|min|max)\W*")
 _MISSING = re.compile(r"(?i)[+-]?(nan|inf\w*|n/?a|null|none)|#.*[!?]|#n/a")
+_PARAMETER = re.compile(r"([^\W\d]\w*) ?= ?'?([^\s;,'{}]+(?: [^\s;,'{}=]+(?=[;,}]|$))?)")
+_UNIT_PLACE = re.compile(r'[(\[/] ?([^\s()\[\]",;]+)')
 
 
 class Row(NamedTuple):
@@ -25,16 +30,91 @@ class Row(NamedTuple):
     cells: list[Cell]
 
 
+class Block(NamedTuple):
+    """The rows and the comments, by line, of one table. `preamble` is the text of those above its data."""
+
+    rows: list[Row]
+    comments: dict[int, str]
+    preamble: list[str]
+
+
 def cell_from_text(text: str) -> Cell:
     """A numeral if `text` is one, or else the text on one line."""
     text = text.strip(" \t\n\0\u200b\ufeff")
     return text and (parse_numeral(text) or " ".join(unicodedata.normalize("NFKC", text[:_LONGEST_TEXT]).split()))
 
 
-def table_from_rows(
-    rows: Iterable[Row], name: str = "", decimal: str | None = None, separator: str = ""
-) -> Table | None:
-    """The table among `rows`, or None if they hold no numbers. `separator` is the one a text file used."""
+def parameters_in(text: str) -> dict[str, Cell]:
+    """The settings in ``{gap=0.2; w=1}`` or ``gap='0.2mm' w='1mm'``."""
+    return {name: cell_from_text(value) for name, value in _PARAMETER.findall(text)}
+
+
+def blocks_in(rows: Iterable[Row], comments: Mapping[int, str]) -> list[Block]:
+    """`rows` and `comments`, parted wherever a new header, or a line like one above the first table, follows data."""
+    grid = _rectangular(rows)
+    core, data, texts = _numeric_positions(grid), [], dict(comments)
+    for row in grid if core else ():
+        numeric = [not isinstance(row.cells[i], str) for i in core]
+        if numeric[0] and sum(numeric) > 1:
+            data.append(row.number)
+        elif not any(numeric):
+            texts[row.number] = " ".join(map(as_text, row.cells)).strip()
+
+    def between(start: int, end: int) -> list[str]:
+        return [texts[number] for number in range(start + 1, end) if re.search(r"[^\W\d_]", texts.get(number, ""))]
+
+    top = between(0, data[0]) if data else []
+    blocks, ends = [Block([], {}, top)], []
+    for last, following in pairwise(data):
+        if top and any(_starts_a_table(line, top[-20:]) for line in between(last, following)):
+            ends.append(last)
+            blocks.append(Block([], {}, between(last, following)))
+    for row in grid:
+        blocks[bisect_right(ends, row.number - 1)].rows.append(row)
+    for number, comment in comments.items():
+        blocks[bisect_right(ends, number - 1)].comments[number] = comment
+    return blocks
+
+
+def _words(text: str) -> set[str]:
+    return set(re.findall(r"[^\W\d_]+", casefolded(text)))
+
+
+def _starts_a_table(line: str, top: list[str]) -> bool:
+    words, *earlier = map(_words, (line, *top))
+    is_header = sum(bool(parse_unit(text)) for text in _UNIT_PLACE.findall(line)) > 1
+    return is_header or any(2 * len(words & other) >= max(len(words), len(other)) for other in earlier)
+
+
+def tables_from_blocks(blocks: list[Block], worksheet: str, decimal: str | None, separator: str = "") -> list[Table]:
+    """A table for each block with numbers, and what tells it from the rest. `separator` is the one a text file used."""
+    found = [(table, block.preamble) for block in blocks if (table := _table(block.rows, decimal, separator))]
+    tables: list[Table] = []
+    remarks: list[list[str]] = []
+    for table, preamble in found:
+        is_headed = sum(bool(column.unit) or _is_word(column.header) for column in table.columns) > 1
+        is_headed &= any("=" not in line or bool(_UNIT_PLACE.search(line)) for line in preamble)
+        if tables and len(table.columns) == len(tables[-1].columns) and not is_headed:
+            # A line such as "# sheet 2" alone carries on under the header above.
+            pairs = zip(table.columns, tables[-1].columns, strict=True)
+            table = table.with_columns(replace(own, header=above.header, group=above.group) for own, above in pairs)
+        tables.append(table)
+        names = set().union(*(_words(column.name) for column in table.columns))
+        remarks.append([line for line in preamble if not (names and names <= _words(line))])
+    parameters = [parameters_in(" ; ".join(lines)) for lines in remarks]
+    shared = Counter(entry for lines, own in zip(remarks, parameters, strict=True) for entry in {*lines, *own.items()})
+    return [
+        replace(
+            table,
+            worksheet=worksheet,
+            title=next((line for line in lines if shared[line] < len(tables) and "=" not in line), "").strip(" ,;\t"),
+            parameters={name: value for name, value in own.items() if shared[name, value] < len(tables)},
+        )
+        for table, lines, own in zip(tables, remarks, parameters, strict=True)
+    ]
+
+
+def _table(rows: Iterable[Row], decimal: str | None, separator: str) -> Table | None:
     grid = _rectangular(rows)
     core = _numeric_positions(grid)
     if not core:
@@ -42,7 +122,7 @@ def table_from_rows(
     heading, body = _heading_and_body(grid, core)
     if not heading and _runs_across(body):
         turned = (Row(i, list(cells)) for i, cells in enumerate(zip(*(row.cells for row in body), strict=True), 1))
-        return table_from_rows(turned, name, decimal, separator)
+        return _table(turned, decimal, separator)
     check_columns(len(body[0].cells))
     if not heading and len(body) > 1 and _is_word(body[0].cells[core[0]]):
         heading, body = body[:1], body[1:]  # a header such as: phi, 1, 2, 3
@@ -55,7 +135,7 @@ def table_from_rows(
         for i, cells in enumerate(zip(*(row.cells for row in body), strict=True))
         if any(cell != "" for cell in cells) or (headers[i] and i < core[-1])
     )
-    return Table(tuple(columns), name)
+    return Table(tuple(columns))
 
 
 def data_extent(rows: Iterable[Row]) -> tuple[int, int] | None:
@@ -101,13 +181,25 @@ def _heading_and_body(grid: list[Row], core: list[int]) -> tuple[list[Row], list
 
     start = next((i + 1 for i in reversed(range(first_full)) if is_heading(i)), 0)
     top = start
-    while top and is_heading(top - 1):
+    index_row = start and _names_the_index(grid[start - 1], core)
+
+    def is_level(index: int) -> bool:
+        """A header's upper levels may be numbers, such as those of sheets."""
+        corner, touches = grid[index].cells[core[0]], grid[index].number + 1 == grid[index + 1].number
+        return top < start and touches and (corner == "" or (bool(index_row) and isinstance(corner, str)))
+
+    while top and (is_heading(top - 1) or is_level(top - 1)):
         top -= 1
     end = len(grid)
     while end - 1 > first_full and (not counts[end - 1] or _is_summary(grid[end - 1])):
         end -= 1
     body = [row for row in grid[start:end] if not all(map(_is_rule, row.cells))]
     return grid[top:start], body
+
+
+def _names_the_index(row: Row, core: list[int]) -> bool:
+    """Below a header of several levels, pandas puts the names of the first columns on a row of their own."""
+    return row.cells[core[-1]] == "" and row.cells[core[0]] != ""
 
 
 def _is_rule(cell: Cell) -> bool:
@@ -128,13 +220,18 @@ def _headers(heading: list[Row], core: list[int], width: int) -> tuple[list[str]
     blank = [""] * width
     texts = [[as_text(cell) for cell in row.cells] for row in heading]
     units = blank
+    if len(texts) > 2 and _names_the_index(heading[-1], core) and all(texts[-2][i] for i in core if not texts[-1][i]):
+        index = texts.pop()
+        # What stands above the index is the name of each level.
+        texts = [["" if name else text for name, text in zip(index, row, strict=True)] for row in texts]
+    else:
+        index = blank
     if len(texts) > 1 and _is_units(texts[-1], core) and sum(bool(texts[-2][i]) for i in core) >= min(2, len(core)):
         units = [text.strip("()[] -") for text in texts.pop()]
-    names = texts[-1] if texts else blank
-    above = texts[-2] if len(texts) > 1 and any(texts[-2][1:]) else blank
-    groups = above.copy()
-    for i in range(1, width):
-        groups[i] = groups[i] or groups[i - 1]
+    names = [own or name for own, name in zip(index, texts[-1] if texts else blank, strict=True)]
+    levels = [row for row in texts[0 if any(index) else -2 : -1] if any(row[1:])]
+    above, filled = levels[-1] if levels else blank, [accumulate(row, lambda a, b: b or a) for row in levels]
+    groups = [" ; ".join(filter(None, level)) for level in zip(blank, *filled, strict=True)]
     # A cell merged over both rows keeps its text in the upper one.
     headers = [_with_unit(name or upper, unit) for name, upper, unit in zip(names, above, units, strict=True)]
     return headers, [group if name else "" for group, name in zip(groups, names, strict=True)]
@@ -154,7 +251,7 @@ def _with_unit(header: str, unit: str) -> str:
 def _is_units(texts: list[str], core: list[int]) -> bool:
     """One known unit is enough, so that an unknown one beside it is refused as a unit, not taken for a name."""
     bare = [texts[i].strip("()[] -") for i in core]
-    return any(parse_unit(text) for text in bare) and not any(re.search(r"[(\[]", text) for text in bare)
+    return any(map(parse_unit, bare)) and not any(re.search(r"[(\[]|^(?!1$)[\d.]+$", text) for text in bare)
 
 
 def _check_width(header: Row, headers: list[str], body: list[Row]) -> None:

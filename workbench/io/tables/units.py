@@ -46,6 +46,7 @@ _UNITS = {
     ),
     **_aliases("angle", 1, "rad", "radian", "radians"),
     **_aliases("angle", 1e-3, "mrad"),
+    **_aliases("decibels", 1, "db"),
     **_aliases("normalised", 1, "1", "norm", "normalised", "normalized"),
 }
 EXAMPLES = {

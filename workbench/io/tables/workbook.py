@@ -8,12 +8,12 @@ from typing import Any
 
 from workbench.io.files import MAX_UNPACKED_BYTES, check_cells, check_size, damaged_as
 from workbench.io.tables.columns import Cell, Table
-from workbench.io.tables.table_finder import Row, cell_from_text, table_from_rows
+from workbench.io.tables.table_finder import Row, blocks_in, cell_from_text, tables_from_blocks
 from workbench.model import DesignError, checks
 
 
 def tables_from_workbook(content: bytes, worksheet: str | None, decimal: str | None) -> list[Table]:
-    """The table on `worksheet`, or on each visible worksheet that has numbers."""
+    """The tables on `worksheet`, or on each visible worksheet that has numbers."""
     import openpyxl  # slow to import
 
     with damaged_as("an xlsx workbook"), warnings.catch_warnings():
@@ -33,8 +33,8 @@ def tables_from_workbook(content: bytes, worksheet: str | None, decimal: str | N
             titles = [checks.one_of("worksheet", worksheet, titles)]
         has_formulas = any(b"<f" in part for part in parts)
         grids = {title: list(_rows(values[title], formulas[title] if has_formulas else None)) for title in titles}
-    tables = (table_from_rows(rows, title, decimal) for title, rows in grids.items())
-    return [table for table in tables if table is not None]
+    found = ((title, blocks_in(rows, {})) for title, rows in grids.items())
+    return [table for title, blocks in found for table in tables_from_blocks(blocks, title, decimal)]
 
 
 def _rows(values: Any, formulas: Any | None) -> Iterator[Row]:
