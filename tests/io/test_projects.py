@@ -149,3 +149,34 @@ def test_the_unit_system_is_kept():
     assert from_json(to_json(wb.Design())).units is None
     with pytest.raises(wb.DesignError, match="units is 'feet'"):
         project.replace(units="feet")
+
+
+@pytest.mark.parametrize(
+    "process", [None, wb.Process(), wb.Process(None, 0.15, 0.08, None), wb.Process(wb.Substrate(0.1, 3, 0.002))]
+)
+def test_hardware_round_trips(process):
+    widths = [1 / 3 + cell * 1e-7 for cell in range(40)]
+    ring = wb.PrintedRing(widths, [5.0, 0.0] * 20, 6.4, start=0.1, conductivity=5.8e7, profile=wb.Profile(1j, [0.1j]))
+    design = wb.Design([wb.Sheet(0.8, ring)], feeds=[wb.CoaxFeed(0.2, 1), wb.CoaxFeed(0.2, 4, eps=2.1)], height_mm=3.2)
+    goals = [
+        wb.ModePurity(wb.Port(0), mode=1, band=(9.75e9, 10.25e9)),
+        wb.Beam([wb.Port(0), wb.Port(1, amplitude=1j)], band=11e9),
+        wb.ReturnLoss(wb.Port(1), aim=15, band=(9e9, 10e9)),
+        wb.Isolation(wb.Port(0), aim=20),
+    ]
+    project = wb.Project(design, [wb.Port(0), wb.Port(1)], goals, "Two feeds", "", process)
+    assert from_json(to_json(project)) == project
+
+
+@pytest.mark.parametrize(
+    ("process", "message"),
+    [
+        ('{"pich": 0.1}', "did you mean 'pitch'"),
+        ('{"pitch": 3}', "process: pitch is 3"),
+        ('{"substrate": {"eps": 3}}', r"process\.substrate lacks the key 'thickness_mm'"),
+        ("true", "process is True"),
+    ],
+)
+def test_a_mistake_in_the_process_is_named(process, message):
+    with pytest.raises(wb.DesignError, match=message):
+        from_json(f'{{"version": 1, "design": {{"sheets": []}}, "process": {process}}}')

@@ -11,6 +11,7 @@ from workbench.model.design import as_design
 from workbench.model.errors import located
 from workbench.model.limits import MAX_SOURCES
 from workbench.model.sources import Excitation, Source, as_excitation
+from workbench.realization.process import Process
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Project:
         goals: What the device should do. Kept as a tuple.
         name: A title.
         description: Any notes.
+        process: How it is to be made, if it is designed for copper.
         units: How the dashboard shows it: "normalised" (λ, η₀Y), "SI" (mm, mS) or None for either. No value
             depends on this.
 
@@ -36,6 +38,7 @@ class Project:
     goals: Sequence[Goal] = ()
     name: str = ""
     description: str = ""
+    process: Process | None = None
     units: str | None = dataclasses.field(default=None, compare=False, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -48,6 +51,8 @@ class Project:
         for key in ("name", "description"):
             if not isinstance(getattr(self, key), str):
                 raise DesignError(f"{key} is {checks.shown(getattr(self, key))}: give text.")
+        if not isinstance(self.process, Process | None):
+            raise DesignError(f"process is {checks.shown(self.process)}: give a Process or None.")
         object.__setattr__(self, "sources", tuple(sources))
         object.__setattr__(self, "goals", as_goals(self.goals))
         if self.units is not None:

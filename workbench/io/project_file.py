@@ -1,6 +1,8 @@
 """Projects as JSON that a person can read and edit."""
 
+import dataclasses
 import json
+import textwrap
 from collections import Counter
 from typing import Any
 
@@ -10,6 +12,7 @@ from workbench.io.files import check_size, check_suffix, read_bytes, reading
 from workbench.io.project import Project, as_project
 from workbench.io.text_encodings import decode
 from workbench.model import Design, DesignError, checks
+from workbench.model.errors import located
 from workbench.model.limits import MAX_SOURCES
 from workbench.model.records import (
     design_from_record,
@@ -19,11 +22,13 @@ from workbench.model.records import (
     source_from_record,
     source_to_record,
 )
+from workbench.realization.process import Process
+from workbench.realization.substrate import Substrate
 from workbench.support.atomic import PathLike, write_atomically
 
 FORMAT_VERSION = 1
 
-_KEYS = ("version", "name", "description", "units", "design", "sources", "goals")
+_KEYS = ("version", "name", "description", "units", "process", "design", "sources", "goals")
 _LINE_LENGTH = 100
 
 
@@ -62,11 +67,13 @@ def to_json(project: Project | Design) -> str:
         "version": FORMAT_VERSION,
         "name": project.name,
         "description": project.description,
-        **({} if project.units is None else {"units": project.units}),
+        "units": project.units,
+        "process": project.process and dataclasses.asdict(project.process),
         "design": design_to_record(project.design),
         "sources": [source_to_record(source) for source in project.sources],
         "goals": [goal_to_record(goal) for goal in project.goals],
     }
+    record = {key: value for key, value in record.items() if value is not None}
     # Half a surrogate pair has no UTF-8 form, but its backslash escape is valid JSON.
     content = (_laid_out(record, "") + "\n").encode(errors="backslashreplace")
     check_size(len(content), what="the project")
@@ -85,8 +92,20 @@ def from_json(text: str | bytes) -> Project:
         listed(fields.get("goals", []), "goals", goal_from_record, MAX_GOALS),
         fields.get("name", ""),
         fields.get("description", ""),
+        None if fields.get("process") is None else _process_from_record(fields["process"]),
         units=fields.get("units"),
     )
+
+
+def _process_from_record(record: Any) -> Process:
+    fields = keyed(record, "process", [field.name for field in dataclasses.fields(Process)])
+    if (board := fields.get("substrate")) is not None:
+        names = [field.name for field in dataclasses.fields(Substrate)]
+        board = keyed(board, "process.substrate", names, names[:2])
+        with located("process.substrate"):
+            fields["substrate"] = Substrate(**board)
+    with located("process"):
+        return Process(**fields)
 
 
 def _check_version(record: Any) -> None:
@@ -137,4 +156,16 @@ def _laid_out(value: Any, indent: str) -> str:
         lines, (left, right) = [f'{inner}"{key}": {_laid_out(item, inner)}' for key, item in value.items()], "{}"
     else:
         lines, (left, right) = [inner + _laid_out(item, inner) for item in value], "[]"
+        if all(isinstance(item, float) for item in value):  # the sizes of a ring's cells
+            lines = [
+                line.rstrip(",")
+                for line in textwrap.wrap(
+                    flat[1:-1],
+                    _LINE_LENGTH,
+                    initial_indent=inner,
+                    subsequent_indent=inner,
+                    break_on_hyphens=False,
+                    break_long_words=False,
+                )
+            ]
     return left + "\n" + ",\n".join(lines) + "\n" + indent + right

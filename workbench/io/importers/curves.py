@@ -166,14 +166,15 @@ def _nearest(hertz: Iterable[np.ndarray], wanted: float | None, where: str) -> t
     values = np.array(list(hertz))
     best = values[np.abs(values - (wanted or 0)).argmin()]
     keep, count = np.isclose(values, best, rtol=1e-9, atol=0), np.unique(values).size
+    if keep.all():  # with nothing to choose from, it is for the caller to compare this one with the design's
+        return keep, float(best) if best > 0 else None
     if values.min() < 0:
-        if not keep.all():
-            raise DesignError(f"{where} {count} frequencies with no unit: add it, or keep only the design frequency.")
-        return keep, None
-    if abs(best - wanted) > _NEAR_SAMPLE * wanted if wanted else not keep.all():
-        span = f"{count} frequencies, from {values.min() / 1e9:g} to" if count > 1 else "only"
+        raise DesignError(f"{where} {count} frequencies with no unit: add it, or keep only the design frequency.")
+    if wanted is None or abs(best - wanted) > _NEAR_SAMPLE * wanted:
         nearest = f" The nearest to {wanted / 1e9:g} GHz is {best / 1e9:.9g} GHz." if wanted else ""
         raise DesignError(
-            f"{where} {span} {values.max() / 1e9:g} GHz: choose with `frequency`.{nearest}", argument="frequency"
+            f"{where} {count} frequencies, from {values.min() / 1e9:g} to {values.max() / 1e9:g} GHz: choose with "
+            f"`frequency`.{nearest}",
+            argument="frequency",
         )
-    return keep, float(best) or None
+    return keep, float(best)
