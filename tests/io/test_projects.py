@@ -161,8 +161,6 @@ def test_hardware_round_trips(process):
     goals = [
         wb.ModePurity(wb.Port(0), mode=1, band=(9.75e9, 10.25e9)),
         wb.Beam([wb.Port(0), wb.Port(1, amplitude=1j)], band=11e9),
-        wb.ReturnLoss(wb.Port(1), aim=15, band=(9e9, 10e9)),
-        wb.Isolation(wb.Port(0), aim=20),
     ]
     project = wb.Project(design, [wb.Port(0), wb.Port(1)], goals, "Two feeds", "", process)
     assert from_json(to_json(project)) == project

@@ -10,7 +10,7 @@ from workbench.goals.base import MAX_GOALS
 from workbench.goals.records import goal_from_record, goal_to_record
 from workbench.io.files import check_size, check_suffix, read_bytes, reading
 from workbench.io.project import Project, as_project
-from workbench.io.text_encodings import decode
+from workbench.io.tables.text_encodings import decode
 from workbench.model import Design, DesignError, checks
 from workbench.model.errors import located
 from workbench.model.limits import MAX_SOURCES

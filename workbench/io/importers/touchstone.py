@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.io.files import read_bytes
-from workbench.io.text_encodings import decode_any
+from workbench.io.tables.text_encodings import decode_any
 from workbench.model import DesignError
 from workbench.support.atomic import PathLike
 

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from workbench.io.tables.numerals import Numeral, proven_marks
+from workbench.io.tables.text_encodings import CodePageGuess
 from workbench.io.tables.units import EXAMPLES, parse_unit, split_header
-from workbench.io.text_encodings import CodePageGuess
 from workbench.model import DesignError, checks
 from workbench.model.limits import MAX_MAGNITUDE
 

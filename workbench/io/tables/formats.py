@@ -7,8 +7,8 @@ from workbench.io.files import read_bytes
 from workbench.io.tables.columns import Table
 from workbench.io.tables.delimited import tables_from_text
 from workbench.io.tables.matlab import tables_from_matlab
+from workbench.io.tables.text_encodings import decode_any
 from workbench.io.tables.workbook import tables_from_workbook
-from workbench.io.text_encodings import decode_any
 from workbench.model import DesignError, checks
 from workbench.support.atomic import PathLike
 
