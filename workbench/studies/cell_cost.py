@@ -35,21 +35,35 @@ def cell_study(
     executor: Executor | None = None,
     workers: int | None = None,
 ) -> xr.Dataset:
-    """Cut `design` as `to_cells` does, for each count of `cells` or each `pitch`, and solve the stepped rings.
+    """What it costs to cut ideal sheets into cells: `to_cells` at each count or pitch, solved as stepped rings.
 
-    By default the pitch runs from λ/2 to λ/20. The other arguments, and the dataset, are as in `parameter_sweep`;
-    the dimension is `cells` or `pitch`, and `count` holds the cells round each `ring`. The default marks let a
-    hundredth of the power go astray. `attrs["enough"]` is the coarsest cut that passes with all finer ones, or NaN.
+    Args:
+        design: A design with ideal sheets.
+        goals: Goals, or in place of any a source, whose figure is the relative change of its outgoing field.
+        cells: The counts to try, round every ring.
+        pitch: Instead, the widest arcs to try, in wavelengths; by default from 0.5 to 0.05.
+        value: What a cell holds, as in `to_cells`.
+        marks: The figure at which each goal passes, in the goal's units, or "aim" for the goals' own aims. By default
+            a figure passes within about a hundredth of the power of the design as given, or at its aim if easier.
+        tolerance: The relative error that each solve must converge to, as in `evaluate`.
+        progress: True for a bar, or a function of the fraction done.
+        cancel: Once this event is set, `Cancelled` is raised.
+        executor: Any `concurrent.futures` executor, or a dask client, to share the solves.
+        workers: How many local processes share them instead; by default one for each core.
+
+    Returns:
+        The dataset of `parameter_sweep` along `cells` or `pitch`, in which `count` holds the cells round each `ring`.
+        The attribute `enough` is the coarsest cut that passes with all finer ones, or NaN.
     """
     if cells is not None and pitch is not None:
         raise DesignError("cells and pitch are both given: give one, since each fixes the other.")
     x = "pitch" if cells is None else "cells"
     values = sweep_values(x, next(given for given in (cells, pitch, PITCHES) if given is not None))
+    counts = np.array([cell_counts(to_cells(design, value=value, **{x: entry})) for entry in values])
+    rings = patterned_sheets(design)
+    counts = counts[:, rings]
     with open_study("cells", design, goals, marks, tolerance, progress, cancel, executor, workers, _ALLOWANCE) as study:
-        cut = partial(_cut, Trial(study.design, study.goals), x, value)
-        rings = patterned_sheets(study.design)
-        counts = np.array([cell_counts(cut(entry).design) for entry in values])[:, rings]
-        rows = study.run(cut, values.tolist())
+        rows = study.run(partial(_cut, Trial(study.design, study.goals), x, value), values.tolist())
     about = labels("cell pitch", "λ") if x == "pitch" else {"long_name": "cells round each ring"}
     found = study.dataset(x, values if x == "pitch" else values.astype(int), about, rows)
     found = found.assign_coords(ring=rings).assign(count=((x, "ring"), counts, {"long_name": "cells round the ring"}))

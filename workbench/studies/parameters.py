@@ -5,17 +5,22 @@ import re
 from typing import Any
 
 from workbench.model import Design, DesignError, Medium, Profile, Sheet, checks
+from workbench.model.boards import moved_with_board
 from workbench.model.limits import MAX_K
 from workbench.model.sheet import KINDS
 from workbench.model.sources import as_sources
 from workbench.realization.loss import with_loss
+from workbench.studies.manufacturing_errors import etched
 from workbench.studies.trials import Trial, trial_at_frequency
 
 EXAMPLES = (
     "sheets[0].radius, sheets[0].electric.p0.imag, sheets[0].electric.q[0].imag, media[1].eps, media[1].eps.imag, "
-    "source.rho, source.phi, rotation, Q or frequency"
+    "source.rho, source.phi, feeds[0].rho, height_mm, etching_mm, rotation, Q or frequency"
 )
-_UNITS = {"radius": "λ", "rho": "λ", "phi": "rad", "start": "rad", "rotation": "rad", "frequency": "Hz"}
+_UNITS = {"radius": "λ", "rho": "λ", "frequency": "Hz", "conductivity": "S/m"}
+_UNITS |= dict.fromkeys(("phi", "start", "rotation"), "rad")
+# Numbers that a design may leave out.
+_OPTIONAL = ("height_mm", "conductivity")
 _PATH = re.compile(r"\w+(\.\w+|\[-?\d{1,9}\])*")
 
 Step = str | int
@@ -23,7 +28,8 @@ Step = str | int
 
 def units_of(path: str) -> str:
     """The units of the number that `path` names."""
-    return _UNITS.get(path.strip().rpartition(".")[2], "1")
+    name = path.strip().rpartition(".")[2].partition("[")[0]
+    return "mm" if name.endswith("_mm") else _UNITS.get(name, "1")
 
 
 def with_parameter(trial: Trial, path: str, value: float) -> Trial:
@@ -37,9 +43,23 @@ def with_parameter(trial: Trial, path: str, value: float) -> Trial:
         return trial._replace(design=trial.design.rotated(value))
     if path == "Q":
         return trial._replace(design=with_loss(trial.design, value))
-    if steps[0] == "source":
-        return _with_source(trial, steps[1:], value)
+    if path == "etching_mm":
+        return trial._replace(design=etched(trial.design, value))
+    match steps:
+        case ["source", *rest]:
+            return _with_source(trial, rest, value)
+        case ["sheets", int(index), "radius"] if _is_printed(trial.design, index):
+            return trial._replace(design=moved_with_board(trial.design, index, value))
+        case ["sheets", int(index), "electric", "profile" | "p0" | "q" | "r", *_] if _is_printed(trial.design, index):
+            raise DesignError(
+                f"sheets[{index}] is printed, and its copper does not follow a coefficient: sweep its radius, "
+                f"sheets[{index}].electric.lengths_mm[0], etching_mm, or a function that calls Process.recut."
+            )
     return trial._replace(design=_assigned(trial.design, steps, value))
+
+
+def _is_printed(design: Design, index: int) -> bool:
+    return -len(design.sheets) <= index < len(design.sheets) and design.sheets[index].ring is not None
 
 
 def _with_source(trial: Trial, steps: list[Step], value: float) -> Trial:
@@ -79,6 +99,8 @@ def _assigned(holder: Any, steps: list[Step], value: float, owner: Any = None) -
     part = getattr(holder, str(step))
     if part is None and isinstance(holder, Sheet) and step in KINDS:
         part = Profile()
+    elif part is None and step in _OPTIONAL:
+        part = 0.0
     return dataclasses.replace(holder, **{str(step): _assigned(part, rest, value, holder)})
 
 

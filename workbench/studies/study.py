@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
 
@@ -14,15 +14,15 @@ import xarray as xr
 from workbench.engine.convergence import checked_tolerance
 from workbench.engine.dataset import labels
 from workbench.goals.base import MAX_GOALS, Goal
-from workbench.goals.kinds import Beam, Cloak
 from workbench.goals.merit import FigureOfMerit, evaluate
 from workbench.model import Design, DesignError, checks
 from workbench.model.design import as_design
+from workbench.model.runners import checked_runners
 from workbench.model.sources import Excitation
-from workbench.studies.trials import FieldChange, Trial, goals_for
+from workbench.realization.reports import FIGURES_STAND_FOR
+from workbench.studies.trials import Trial, goals_for
 from workbench.support.progress import Progress, raise_if_cancelled, reporting
 from workbench.support.tasks import map_ordered
-from workbench.synthesis.runners import checked_runners
 
 MAX_TRIALS = 100_000
 
@@ -52,7 +52,7 @@ class Study:
         size = min(1 + len(items) // 200, 4)
         batches = [items[first : first + size] for first in range(0, len(items), size)]
         done = self.map(
-            partial(_run_batch, make, self.tolerance),
+            partial(_run_batch, make, self.nominal, self.tolerance),
             batches,
             progress=lambda fraction: self.report(part[0] + fraction * (part[1] - part[0])),
         )
@@ -64,8 +64,9 @@ class Study:
 
     @property
     def names(self) -> list[str]:
-        """The goals' labels, numbered where they repeat."""
-        plain = [goal.label for goal in self.goals]
+        """The goals' labels; where they repeat, with their bands, and numbered if they still do."""
+        short = [goal.label for goal in self.goals]
+        plain = [goal.title if short.count(goal.label) > 1 else goal.label for goal in self.goals]
         return [
             f"{name} ({plain[: i + 1].count(name)})" if plain.count(name) > 1 else name for i, name in enumerate(plain)
         ]
@@ -89,21 +90,27 @@ class Study:
             x: (x, values, about),
             "goal": self.names,
             "higher_is_better": ("goal", [goal.higher_is_better for goal in self.goals]),
-            "figure_units": ("goal", ["dB" if isinstance(goal, Beam | Cloak) else "1" for goal in self.goals]),
+            "figure_units": ("goal", [goal.units for goal in self.goals]),
         }
-        return xr.Dataset(variables, coords, {"x": x, "tolerance": max(f.tolerance for row in rows for f in row)})
+        tolerance = max(figure.tolerance for row in rows for figure in row)
+        return xr.Dataset(variables, coords, {"x": x, "tolerance": tolerance, "sheet_model": self.design.sheet_model})
 
     def describe(self, row: Row) -> str:
         """One trial's figures in words."""
-        return ", ".join(f"{name} {figure.text}" for name, figure in zip(self.names, row, strict=True))
+        bands = ["" if figure.goal.band is None else " in its band" for figure in row]
+        return ", ".join(f"{name} {f.text}{band}" for name, f, band in zip(self.names, row, bands, strict=True))
 
     def with_summary(self, found: xr.Dataset, rows: list[Row], *sentences: str) -> xr.Dataset:
-        """`found` with a summary: `sentences`, then the pass marks and whatever could not be judged."""
+        """`found` with a summary: `sentences`, the pass marks, what the figures stand for, and any doubts."""
         marks = ", ".join(
             f"{name} {'≥' if goal.higher_is_better else '≤'} {goal.show(mark)}"
             for name, goal, mark in zip(self.names, self.goals, self.marks, strict=True)
         )
-        ending = [f"As given: {self.describe(self.nominal)}.", f"Pass marks: {marks}."]
+        ending = [
+            f"As given: {self.describe(self.nominal)}.",
+            f"Pass marks: {marks}.",
+            FIGURES_STAND_FOR[found.sheet_model],
+        ]
         if failed := int((~found.converged).sum()):
             ending.append(
                 f"{failed} of {len(rows)} solves did not converge to {found.tolerance:g} and count as failures."
@@ -135,7 +142,7 @@ def open_study(
     raise_if_cancelled(cancel)
     if not (checked := goals_for(design, goals, tolerance)):
         raise DesignError("goals is empty: give goals, or a source to follow the change of its outgoing field.")
-    nominal = evaluate(design, checked, tolerance=tolerance)
+    nominal = evaluate(design, checked, tolerance=tolerance, workers=workers, executor=executor, cancel=cancel)
     for figure in nominal:
         if figure.problem:
             raise DesignError(figure.problem)
@@ -159,16 +166,25 @@ def sweep_values(name: str, values: Any) -> np.ndarray:
     return array
 
 
-def _run_batch(make: Callable[[Item], Trial], tolerance: float | None, batch: Sequence[Item]) -> list[Row]:
-    return [evaluate(*make(item), tolerance=tolerance) for item in batch]
+def _run_batch(
+    make: Callable[[Item], Trial], nominal: Row, tolerance: float | None, batch: Sequence[Item]
+) -> list[Row]:
+    rows = []
+    for item in batch:
+        try:
+            rows.append(evaluate(*make(item), tolerance=tolerance))
+        except DesignError as error:  # such as copper that touches, or a frequency at which a second mode propagates
+            unread = {"value": np.nan, "M": 0, "error": 0.0, "converged": True, "problem": str(error)}
+            rows.append(tuple(replace(figure, **unread) for figure in nominal))  # type: ignore[arg-type]
+    return rows
 
 
 def _marks(marks: Marks, nominal: Row, allowance: float) -> tuple[float, ...]:
     if marks is None:
-        return tuple(_default_mark(figure, allowance) for figure in nominal)
+        return tuple(figure.goal.pass_mark(figure.value, allowance) for figure in nominal)
     if isinstance(marks, str):
         checks.one_of("marks", marks, ["aim"])
-        return tuple(_default_mark(f, allowance) if f.goal.aim is None else f.goal.aim for f in nominal)
+        return tuple(f.goal.pass_mark(f.value, allowance) if f.goal.aim is None else f.goal.aim for f in nominal)
     given = checks.items("marks", marks if np.iterable(marks) else [marks], MAX_GOALS)
     if len(given) != len(nominal):
         names = ", ".join(figure.label for figure in nominal)
@@ -178,15 +194,3 @@ def _marks(marks: Marks, nominal: Row, allowance: float) -> tuple[float, ...]:
         if not low <= checks.real_number("marks", mark) <= high:
             raise DesignError(f"marks has {mark:g} for {figure.label}: give {low:g} to {high:g}, not a percentage.")
     return tuple(float(mark) for mark in given)
-
-
-def _default_mark(figure: FigureOfMerit, allowance: float) -> float:
-    """The figure with `allowance` of the power astray, or the goal's aim if that asks for less."""
-    goal, value = figure.goal, figure.value
-    if isinstance(goal, FieldChange):
-        return round(allowance**0.5, 1)
-    if isinstance(goal, Beam | Cloak):
-        mark = value - allowance * (10 if isinstance(goal, Beam) else 30)
-    else:
-        mark = (1 - allowance) * value if goal.higher_is_better else value + allowance
-    return mark if goal.aim is None else (min if goal.higher_is_better else max)(mark, goal.aim)

@@ -13,6 +13,7 @@ from workbench.model import Design, DesignError, checks
 from workbench.model.design import as_design
 from workbench.model.records import located
 from workbench.model.sources import source_layer
+from workbench.realization.cells import printed_sheets
 from workbench.studies.parameters import EXAMPLES, units_of, with_parameter
 from workbench.studies.study import Goals, Marks, open_study, sweep_values
 from workbench.studies.trials import Trial
@@ -39,21 +40,31 @@ def parameter_sweep(
     """The goals' figures at each of the real `values` of one parameter.
 
     Args:
-        goals: goals, or in place of any a source, whose figure is the relative change of its outgoing field.
-        parameter: a path such as "sheets[0].radius", "sheets[0].electric.q[0].imag", "media[1].eps" or
-            "source.rho"; or "rotation", "Q" or "frequency"; or a function (design, value) that returns a design.
-        build: makes the device of a design, as `with_substrate` and `to_cells` do. A path into the sheets or media, or
+        design: The design as given.
+        goals: Goals, or in place of any a source, whose figure is the relative change of its outgoing field.
+        parameter: A path such as "sheets[0].radius", "sheets[0].electric.q[0].imag", "media[1].eps", "source.rho",
+            "feeds[0].pin_radius_mm" or "height_mm"; or "etching_mm", "rotation", "Q" or "frequency"; or a function
+            (design, value) that returns a design.
+        values: In mm where the name ends so, and otherwise in wavelengths, radians or Hz.
+        build: Makes the device of a design, as `with_substrate` and `to_cells` do. A path into the sheets or media, or
             a function, changes the design before it is built; any other parameter changes the built device.
-        marks: the figure at which each goal passes, or "aim" for the goals' own aims. By default a figure passes
-            within about a tenth of the power of the design as given, or at its aim if that asks for less.
-        tolerance: for sheets with steps or kinks, the change of the low-order field between M and 2M that counts as
-            converged. Smooth sheets are solved to 1e-8, or to this if it is less.
-        progress, cancel, executor, workers: as in `synthesize`, but cancelling raises `Cancelled`.
+        marks: The figure at which each goal passes, in the goal's units, or "aim" for the goals' own aims. By default
+            a figure passes within about a tenth of the power of the design as given, or at its aim if that is easier.
+        tolerance: The relative error that each solve must converge to, as in `evaluate`.
+        progress: True for a bar, or a function of the fraction done.
+        cancel: Once this event is set, `Cancelled` is raised.
+        executor: Any `concurrent.futures` executor, or a dask client, to share the solves.
+        workers: How many local processes share them instead; by default one for each core.
 
     Returns:
         `figure` (value, goal), NaN where a solve did not converge, and `estimate`, which keeps those too;
         `passed`, `converged`, `error` and `M` (value); `nominal` and `mark` (goal). The attribute `x` names the
-        swept dimension and `summary` gives the result in words.
+        swept dimension, `sheet_model` says what the figures stand for, and `summary` gives the result in words.
+
+    >>> import workbench as wb
+    >>> found = parameter_sweep(wb.Design(), wb.ModePurity(wb.LineSource(), 0), "source.rho", [0, 0.1], workers=1)
+    >>> found.figure.values.round(3).tolist()
+    [[1.0], [0.817]]
     """
     numbers = sweep_values("values", values)
     if not isinstance(parameter, str) and not callable(parameter):
@@ -82,6 +93,8 @@ def parameter_sweep(
                 f"{goal.show(column[i])} at {numbers[i]:g}" for i in (np.nanargmax(ranked), np.nanargmin(ranked))
             )
             sentences.append(f"Best {label} {best}, worst {worst}.")
+    if name == "height_mm" and printed_sheets(device):
+        sentences.append("The copper was kept as it is, though only a whole number of its half periods can be built.")
     return study.with_summary(found, rows, *sentences)
 
 

@@ -9,12 +9,18 @@ import xarray as xr
 
 from workbench.engine.dataset import labels
 from workbench.model import Design, checks
+from workbench.model.design import as_design
+from workbench.realization.cells import printed_sheets
+from workbench.studies.interpolation import run_interpolated
 from workbench.studies.manufacturing_errors import ManufacturingErrors, has_loss
 from workbench.studies.study import MAX_TRIALS, Goals, Marks, open_study
 from workbench.studies.trials import Trial
 from workbench.support.progress import Progress
 
 _Z95 = 1.959964
+_DEFAULT_COEFFICIENT_ERROR, _DEFAULT_ETCHING_MM = 0.01, 0.01
+# Copper takes about a second a solve, so a study that must solve every device draws fewer by default.
+_SAMPLES, _SAMPLES_ON_COPPER = 200, 20
 
 
 def tolerance_study(
@@ -25,7 +31,8 @@ def tolerance_study(
     cell_error: float = 0.0,
     radius_error_mm: float = 0.0,
     loss_error: float = 0.0,
-    samples: int = 200,
+    etching_mm: float = 0.0,
+    samples: int | None = None,
     seed: int = 0,
     marks: Marks = None,
     tolerance: float | None = None,
@@ -36,27 +43,56 @@ def tolerance_study(
 ) -> xr.Dataset:
     """The figures of `samples` devices made with random errors, and the share of them that pass.
 
-    Each error is a standard deviation, drawn independently. Sample n depends only on `seed` and n.
+    Each error is a standard deviation, drawn independently. With none given, printed copper is etched wrongly by
+    0.01 mm, and the coefficients of an ideal design are off by 1%. Device n depends only on `seed` and n.
 
     Args:
-        coefficient_error: relative, Gaussian, in the lossless part of each Fourier coefficient. It is 1% if no
-            error at all is given.
-        cell_error: likewise in each cell. Smooth sheets are cut into cells as `to_cells` does by default.
-        radius_error_mm: Gaussian, in each sheet's radius. A sheet's substrate moves with it.
-        loss_error: relative, log-normal, in the loss of each sheet and each layer.
+        design: The design as it should be made.
+        goals: Goals, or in place of any a source, whose figure is the relative change of its outgoing field.
+        coefficient_error: Relative and Gaussian, in the lossless part of each Fourier coefficient of the ideal sheets.
+        cell_error: Likewise in each of their cells. Smooth sheets are cut into cells as `to_cells` does by default.
+        radius_error_mm: Gaussian, in each sheet's radius, in mm. A sheet's board moves with it.
+        loss_error: Relative and log-normal, in the loss of each sheet and each layer.
+        etching_mm: Gaussian, in mm: every copper edge of a device moves in or out by the same distance. If it is the
+            only error, a few devices are solved and the rest are interpolated, to a thousandth.
+        samples: How many devices. By default 200, or 20 if the copper of each has to be solved.
+        seed: The same seed gives the same devices.
+        marks: The figure at which each goal passes, in the goal's units, or "aim" for the goals' own aims. By default
+            a figure passes within about a tenth of the power of the design as given, or at its aim if that is easier.
+        tolerance: The relative error that each solve must converge to, as in `evaluate`.
+        progress: True for a bar, or a function of the fraction done.
+        cancel: Once this event is set, `Cancelled` is raised.
+        executor: Any `concurrent.futures` executor, or a dask client, to share the solves.
+        workers: How many local processes share them instead; by default one for each core.
 
     Returns:
         The dataset of `parameter_sweep` along `sample`, with `median` and `worst` (goal) over the converged samples,
-        `yield_fraction` and its 95% Wilson interval `yield_low`, `yield_high`, and `yield_at_aims`.
+        `yield_fraction` and its 95% Wilson interval `yield_low`, `yield_high`, and `yield_at_aims`. By sample,
+        `etching` is the error drawn, and `solved` is false where the figures were interpolated.
+
+    >>> import workbench as wb
+    >>> made = tolerance_study(wb.Design([wb.Sheet(1.0, electric=0.5j)]), wb.LineSource(), samples=10, workers=1)
+    >>> made.yield_fraction.item()
+    1.0
     """
-    if coefficient_error is None:
-        coefficient_error = 0.0 if any((cell_error, radius_error_mm, loss_error)) else 0.01
-    errors = ManufacturingErrors(coefficient_error, cell_error, radius_error_mm, loss_error)
+    if coefficient_error is None and not any((cell_error, radius_error_mm, loss_error, etching_mm)):
+        if printed_sheets(as_design(design)):
+            etching_mm = _DEFAULT_ETCHING_MM
+        else:
+            coefficient_error = _DEFAULT_COEFFICIENT_ERROR
+    errors = ManufacturingErrors(coefficient_error or 0, cell_error, radius_error_mm, loss_error, etching_mm or 0)
+    errors.check_applies(as_design(design))
+    if samples is None:
+        samples = _SAMPLES_ON_COPPER if printed_sheets(design) and not errors.is_etching_alone else _SAMPLES
     samples, seed = checks.whole_number("samples", samples, 1, MAX_TRIALS), checks.whole_number("seed", seed, 0, 2**32)
     with open_study("tolerance", design, goals, marks, tolerance, progress, cancel, executor, workers) as study:
         trial = Trial(study.design, study.goals)
         errors.check_room(trial)
-        rows = study.run(partial(errors.draw, trial, seed), range(samples))
+        draw, etching = partial(errors.draw, trial, seed), [errors.etching_of(seed, n) for n in range(samples)]
+        if errors.is_etching_alone:
+            rows, solved = run_interpolated(study, draw, np.array(etching))
+        else:
+            rows, solved = study.run(draw, range(samples)), np.ones(samples, bool)
     found = study.dataset("sample", np.arange(samples), {}, rows)
 
     good = [column[np.isfinite(column)] for column in found.figure.values.T]
@@ -67,6 +103,8 @@ def tolerance_study(
     has_aims = any(goal.aim is not None for goal in study.goals)
     at_aims = np.mean([all(f.is_acceptable for f in row) for row in rows]) if has_aims else np.nan
     found = found.assign(
+        etching=("sample", etching, labels("inward shift of every copper edge", "mm")),
+        solved=("sample", solved, {"long_name": "solved, not interpolated"}),
         median=("goal", median, {"long_name": "median figure"}),
         worst=("goal", worst, {"long_name": "worst figure"}),
         yield_fraction=((), share, labels("yield", "1")),
@@ -84,6 +122,8 @@ def tolerance_study(
         *([f"{at_aims:.1%} meet the goals' own aims."] if has_aims else []),
         f"Median (worst): {spread}.",
     ]
+    if not solved.all():
+        sentences.append(f"{solved.sum()} of the samples were solved, and the rest interpolated over the etching.")
     if errors.loss_error and not has_loss(study.design):
         sentences.append("The design has no loss, so the error in loss changes nothing: add some first.")
     return study.with_summary(found, rows, *sentences)

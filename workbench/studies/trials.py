@@ -1,19 +1,18 @@
-"""Solve one variant of a design, smooth or stepped, and read its figures."""
+"""Solve one variant of a design, and read its figures."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from workbench.engine.convergence import solve_modes
 from workbench.goals.base import FIGURE_MARGIN, MAX_GOALS, Goal
-from workbench.goals.kinds import MatchField
 from workbench.goals.misfits import Distance, Misfit
 from workbench.goals.waves import Reading, radiating_order, read, resized
-from workbench.model import Design, LineSource, checks
+from workbench.model import Design, checks
 from workbench.model.dispersion import at_frequency
-from workbench.model.sources import Excitation, Source, as_excitation, as_sources
+from workbench.model.sources import Source, as_excitation, as_sources
 
 
 class Trial(NamedTuple):
@@ -47,6 +46,9 @@ class FieldChange(Goal):
     def show(self, value: float) -> str:
         return f"{100 * value:.3g}%"
 
+    def _degraded(self, value: float, allowance: float) -> float:
+        return round(math.sqrt(allowance), 1)
+
 
 def goals_for(design: Design, goals: Any, tolerance: float | None) -> tuple[Goal, ...]:
     """`goals` as a tuple, with a `FieldChange` in place of each entry that is only an excitation."""
@@ -62,16 +64,6 @@ def goals_for(design: Design, goals: Any, tolerance: float | None) -> tuple[Goal
 
 
 def trial_at_frequency(trial: Trial, frequency: float) -> Trial:
-    """The design at `frequency`, with every source and target where it was in millimetres."""
+    """The design at that one `frequency`, whatever the goals' bands, with sources and targets fixed in millimetres."""
     design = at_frequency(trial.design, frequency)
-    return Trial(design, tuple(_goal_at(goal, frequency / trial.design.frequency) for goal in trial.goals))
-
-
-def _goal_at(goal: Goal, scale: float) -> Goal:
-    goal = goal.replace(source=_stretched(goal.source, scale))
-    return goal.replace(target=_stretched(goal.target, scale)) if isinstance(goal, MatchField) else goal
-
-
-def _stretched(excitation: Excitation, scale: float) -> Excitation:
-    terms = as_sources(excitation)
-    return as_excitation([replace(s, rho=s.rho * scale) if isinstance(s, LineSource) else s for s in terms])
+    return Trial(design, tuple(goal.at_frequency(trial.design, frequency) for goal in trial.goals))

@@ -17,6 +17,8 @@ def study_columns(study: xr.Dataset) -> dict[str, np.ndarray]:
         raise DesignError(f"study is a {type(study).__name__} with no figures: give what a study returns.")
     x = study[study.attrs["x"]]
     columns = {_header(x.attrs["long_name"] if x.name == "value" else str(x.name), x.attrs.get("units", "1")): x.values}
+    if study.attrs.get("etching_mm"):
+        columns["etching (mm)"] = study.etching.values
     for goal, units in zip(study.goal.values, study.figure_units.values, strict=True):
         columns[_header(goal, units)] = study.figure.sel(goal=goal).values
     return columns | {name: study[name].values.astype(int) for name in ("passed", "converged")}
@@ -33,7 +35,8 @@ def write_study(study: xr.Dataset, path: PathLike) -> None:
     if Path(path).suffix.lower() == ".nc":
         save_result(study, path)
     else:
-        write_csv(path, columns | {"error": study.error.values})
+        rows = study.error.size
+        write_csv(path, columns | {"error": study.error.values, "figures for": [study.attrs["sheet_model"]] * rows})
 
 
 def _header(name: str, units: str) -> str:
