@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from workbench.engine.copper import ring_admittance, uniform_cells
-from workbench.model import Design, PrintedRing, Profile, Sheet, SteppedProfile
+from workbench.model import Design, PrintedRing, Sheet
 from workbench.model.design import as_design
 from workbench.model.fast_ring import FastRing
 from workbench.model.units import K0
@@ -77,11 +77,16 @@ class Site(NamedTuple):
 
     @staticmethod
     def of(design: Design, sheet: int, period_mm: float) -> "Site":
+        """The site of a sheet whose cells repeat every `period_mm`."""
         reach, radius = _NEAR * period_mm / (1e3 * design.wavelength), design.radii[sheet]
         near = [index for index, other in enumerate(design.radii) if abs(other - radius) <= reach]
-        media = design.media[near[0] : near[-1] + 2]
-        sheets = [Sheet(design.radii[index]) for index in near]
-        return Site(Design(sheets, media, design.polarization, design.frequency), near.index(sheet))
+        radii, media = design.radii[near[0] : near[-1] + 1], tuple(design.media[near[0] : near[-1] + 2])
+        return Site(_bare(radii, media, design.polarization, design.frequency), near.index(sheet % len(design.radii)))
+
+
+@lru_cache(maxsize=256)
+def _bare(radii: tuple[float, ...], media: tuple, polarization: str, frequency: float) -> Design:
+    return Design([Sheet(radius) for radius in radii], media, polarization, frequency)
 
 
 @lru_cache(maxsize=256)
@@ -101,17 +106,11 @@ def cell_values(site: Site, ring: PrintedRing) -> np.ndarray:
     return values
 
 
-def smooth_profiles(design: Design, sheet: int, ring: PrintedRing) -> tuple[Profile, Profile]:
-    """y and c of `ring` on that sheet, as the Fourier series through the middles of its cells."""
-    order = min((ring.cells - 1) // 2, _HIGHEST_ORDER)
-    y, c = (
-        Profile.from_harmonics(
-            SteppedProfile(tuple(values.tolist()), ring.start).harmonics(order)
-            / np.sinc(np.arange(-order, order + 1) / ring.cells)
-        )
-        for values in cell_values(Site.of(design, sheet, ring.period_mm), ring)
-    )
-    return y, c
+@lru_cache(maxsize=256)
+def _harmonics(site: Site, ring: PrintedRing) -> np.ndarray:
+    """Those of y and of c, as Fourier series through the middles of the cells: (2, order)."""
+    orders = np.arange(-(highest := min((ring.cells - 1) // 2, _HIGHEST_ORDER)), highest + 1)
+    return np.fft.ifft(cell_values(site, ring))[:, orders] * np.exp(1j * orders * ring.centres[0])
 
 
 def model_matrix(y: np.ndarray, c: np.ndarray, radius: float, M: int) -> np.ndarray:
@@ -127,8 +126,11 @@ def fast_admittance(design: Design, sheet: int, M: int) -> np.ndarray:
     assert isinstance(ring, FastRing)
 
     def modelled(copper: PrintedRing) -> np.ndarray:
-        y, c = (profile.harmonics(2 * M) for profile in smooth_profiles(design, sheet, copper))
-        return model_matrix(y, c, design.radii[sheet], M)
+        known = _harmonics(Site.of(design, sheet, copper.period_mm), copper)
+        middle, padded = known.shape[1] // 2, np.zeros((2, 4 * M + 1), complex)
+        reach = min(middle, 2 * M)
+        padded[:, 2 * M - reach : 2 * M + reach + 1] = known[:, middle - reach : middle + reach + 1]
+        return model_matrix(padded[0], padded[1], design.radii[sheet], M)
 
     if ring.reference is None:
         return modelled(ring.copper)

@@ -1,6 +1,7 @@
 """Printed rings solved by the fast model, which keeps up with a slider."""
 
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import ClassVar
 
 from workbench.model.printed import PrintedRing
@@ -19,15 +20,22 @@ class FastRing(PrintedRing):
 
     @classmethod
     def of(cls, ring: PrintedRing, reference: PrintedRing | None = None) -> "FastRing":
-        return cls(**_arguments(ring), reference=reference and PrintedRing(**_arguments(reference)))
+        """The fast model of `ring`, corrected by the copper of any `reference`."""
+        return cls(**_arguments(ring), reference=None if reference is None else _plain(reference))
 
-    @property
+    @cached_property
     def copper(self) -> PrintedRing:
         """The ring that this stands for."""
-        return PrintedRing(**_arguments(self))
+        return _plain(self)
 
     def rotated(self, angle: float) -> "FastRing":
-        return FastRing.of(self.copper.rotated(angle), self.reference and self.reference.rotated(angle))
+        return FastRing.of(
+            self.copper.rotated(angle), None if self.reference is None else self.reference.rotated(angle)
+        )
+
+
+def _plain(ring: PrintedRing) -> PrintedRing:
+    return ring if type(ring) is PrintedRing else PrintedRing(**_arguments(ring))
 
 
 def _arguments(ring: PrintedRing) -> dict:

@@ -5,12 +5,14 @@ import math
 import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 
 from workbench.model import checks
 from workbench.model.errors import DesignError
+from workbench.model.limits import MAX_MAGNITUDE
 from workbench.model.profile import Profile
 
 MAX_PRINTED_CELLS = 2000
@@ -84,10 +86,17 @@ class PrintedRing:
         """The angle of the middle of each cell, in radians."""
         return self.start + (np.arange(self.cells) + 0.5) * 2 * np.pi / self.cells
 
-    @property
+    @cached_property
     def has_copper(self) -> np.ndarray:
         """True for each cell that is not empty. A sliver that only rounding has left does not count."""
-        return np.minimum(self.widths_mm, self.lengths_mm) > _ROUNDING * self.period_mm
+        present = np.minimum(self.widths_mm, self.lengths_mm) > _ROUNDING * self.period_mm
+        present.flags.writeable = False
+        return present
+
+    @cached_property
+    def has_patches(self) -> bool:
+        """True when some copper is shorter than the period, so that the field varies along z."""
+        return bool((self.has_copper & (np.array(self.lengths_mm) < self.period_mm)).any())
 
     @property
     def is_lossless(self) -> bool:
@@ -139,6 +148,8 @@ class PrintedRing:
             radius_mm: The radius of the ring, in mm.
         """
         pitch = 2 * math.pi * checks.positive_number("radius_mm", radius_mm) / self.cells
+        if max(self.widths_mm) < pitch * (1 - _ROUNDING):
+            return
         widths = np.where(self.has_copper, self.widths_mm, 0.0)
         needed = (widths + np.roll(widths, -1)) / 2
         if needed.max() >= pitch * (1 - _ROUNDING):
@@ -152,5 +163,9 @@ class PrintedRing:
 
 
 def _sizes(name: str, values: Any) -> tuple[float, ...]:
+    # A slider makes dozens of rings a second, and their numbers need only this much of a look.
+    short = type(values) in (tuple, list) and 0 < len(values) <= MAX_PRINTED_CELLS
+    if short and set(map(type, values)) == {float} and min(values) >= 0 and sum(values) <= MAX_MAGNITUDE:
+        return tuple(values)
     entries = checks.items(name, values, MAX_PRINTED_CELLS)
     return tuple(checks.non_negative(f"{name}[{i}]", value) for i, value in enumerate(entries))

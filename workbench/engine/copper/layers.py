@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -30,11 +31,16 @@ class Surroundings:
     @staticmethod
     def of(design: Design, sheet: int, period: float) -> "Surroundings":
         """What a pattern on `design.sheets[sheet]` sees if it repeats every `period` along z."""
-        thicknesses = np.diff([-np.inf, *design.radii, np.inf]).tolist()
+        return Surroundings._among(design.radii, tuple(design.media), sheet, period)
+
+    @staticmethod
+    @lru_cache(maxsize=256)
+    def _among(radii: tuple[float, ...], media: tuple, sheet: int, period: float) -> "Surroundings":
+        thicknesses = np.diff([-np.inf, *radii, np.inf]).tolist()
         layers = [
             # Rounded, so that a board is the same board whatever radii it was subtracted from.
             Layer(float(f"{thickness:.11g}"), medium if isinstance(medium, Medium) else None)
-            for thickness, medium in zip(thicknesses, design.media, strict=True)
+            for thickness, medium in zip(thicknesses, media, strict=True)
         ]
         return Surroundings(_in_sight(layers[sheet::-1], period), _in_sight(layers[sheet + 1 :], period))
 
@@ -48,7 +54,7 @@ class Surroundings:
         """True for a ring that lies on a conducting core."""
         return self.inward[0].medium is None
 
-    @property
+    @cached_property
     def index(self) -> float:
         """The highest refractive index in sight: no guided wave is slower."""
         return max(map(wave_index, self.media))

@@ -45,19 +45,24 @@ def ring_admittance(
     surroundings = check_ring(design, sheet, ring, level)
     if not ring or surroundings.is_shorted:
         return np.zeros((2 * M + 1, 2 * M + 1), complex)
-    unturned = ring.replace(start=0.0, profile=None)
+    unturned = PrintedRing(ring.widths_mm, ring.lengths_mm, ring.period_mm, conductivity=ring.conductivity)
     problem = _Problem(unturned, design.radii[sheet], design.frequency, surroundings, resolution)
-    with single_threaded():
-        response = _RESPONSES.get(problem)
-        if response is None or response.M < M:
-            factored = _FACTORS.get(problem) or _FACTORS.put(problem, _Factored(problem))
-            # With room to spare, since a search for convergence asks for a larger M next.
-            response = _RESPONSES.put(problem, factored.response(M + min(M // 2, 100)))
-        cas = response.without_orders(M)
-    # From cos + sin to e^{−jmφ}, and from Z = jX to Y.
-    matrix = -0.5j * (cas + cas[::-1, ::-1]) + 0.5 * (cas[:, ::-1] - cas[::-1])
+    if (matrix := _RESPONSES.get((problem, M))) is None:
+        with single_threaded():
+            matrix = _RESPONSES.put((problem, M), _admittance(problem, M))
     turn = np.exp(1j * ring.start * np.arange(-M, M + 1))
     return matrix * np.outer(turn, turn.conj())
+
+
+def _admittance(problem: "_Problem", M: int) -> np.ndarray:
+    response = _RESPONSES.get(problem)
+    if response is None or response.M < M:
+        factored = _FACTORS.get(problem) or _FACTORS.put(problem, _Factored(problem))
+        # With room to spare, since a search for convergence asks for a larger M next.
+        response = _RESPONSES.put(problem, factored.response(M + min(M // 2, 100)))
+    real = response.without_orders(M)
+    # From cos mφ + sin mφ to e^{−jmφ}, and from Z = jX to Y.
+    return -0.5j * (real + real[::-1, ::-1]) + 0.5 * (real[:, ::-1] - real[::-1])
 
 
 def clear_cache() -> None:

@@ -1,6 +1,7 @@
 """What the flat, local treatment of a ring leaves out, and the rings for which that is too much."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -26,13 +27,13 @@ _METAL = 1e3
 def check_solvable(design: Design) -> None:
     """Raise `DesignError`, at once, if the copper of any printed sheet of `design` cannot be solved."""
     for index, sheet in enumerate(design.sheets):
-        if isinstance(sheet.electric, PrintedRing):
-            check_ring(design, index, sheet.electric)
+        if sheet.ring is not None:
+            check_ring(design, index, sheet.ring)
 
 
 def highest_level(design: Design) -> int:
     """The finest level at which every printed sheet of `design` fits in memory."""
-    rings = [(i, sheet.electric) for i, sheet in enumerate(design.sheets) if isinstance(sheet.electric, PrintedRing)]
+    rings = [(index, sheet.ring) for index, sheet in enumerate(design.sheets) if sheet.ring is not None]
     placed = [(design, index, ring, check_ring(design, index, ring, 0)) for index, ring in rings]
     return max(
         level for level in range(MAX_LEVEL + 1) if all(_bytes_needed(*one, level) <= MAX_RING_BYTES for one in placed)
@@ -41,7 +42,7 @@ def highest_level(design: Design) -> int:
 
 def printed_on(design: Design, sheet: int) -> PrintedRing:
     """The copper of a sheet."""
-    if not isinstance(ring := design.sheets[sheet].electric, PrintedRing):
+    if (ring := design.sheets[sheet].ring) is None:
         raise DesignError(f"sheets[{sheet}] is not printed: give it a PrintedRing as its electric.")
     return ring
 
@@ -123,10 +124,6 @@ def _bytes_needed(design: Design, sheet: int, ring: PrintedRing, surroundings: S
     return ring.cells * kept * (72 * coupled * kept + 64 * across * along)
 
 
-def _has_patches(ring: PrintedRing) -> bool:
-    return bool((ring.has_copper & (np.array(ring.lengths_mm) < ring.period_mm)).any())
-
-
 def _distance_to_metal(side: tuple[Layer, ...]) -> float:
     distance = 0.0
     for thickness, medium in side:
@@ -136,24 +133,28 @@ def _distance_to_metal(side: tuple[Layer, ...]) -> float:
     return distance
 
 
-def _omissions(design: Design, sheet: int, ring: PrintedRing, surroundings: Surroundings) -> tuple[float, float, int]:
-    """The shares owed to curvature and to other sheets, and the sheet that counts most."""
-    if surroundings.is_shorted or not _has_patches(ring):
-        return 0.0, 0.0, sheet
-    period, radius = ring.period_mm / (1e3 * design.wavelength), design.radii[sheet]
-    # To first order, curvature changes a capacitance by the mean offset of its energy from the ring, over the radius.
+@lru_cache(maxsize=256)
+def _curvature(surroundings: Surroundings, period: float, radius: float) -> float:
+    """To first order, curvature changes a capacitance by its energy's mean offset from the ring, over the radius."""
     k, sides = K0 / period, (surroundings.inward, surroundings.outward)
     inner, outer = (side_admittances(side, np.array([k]))[1][0] for side in sides)
     inner_depth, outer_depth = (math.tanh(k * _distance_to_metal(side)) / (2 * k) for side in sides)
     offset = abs((outer * outer_depth - inner * inner_depth) / (inner + outer))
-    curvature = offset / radius + 1 / (2 * k * radius) ** 2
+    return float(offset / radius + 1 / (2 * k * radius) ** 2)
 
+
+def _omissions(design: Design, sheet: int, ring: PrintedRing, surroundings: Surroundings) -> tuple[float, float, int]:
+    """The shares owed to curvature and to other sheets, and the sheet that counts most."""
+    if surroundings.is_shorted or not ring.has_patches:
+        return 0.0, 0.0, sheet
+    period, radius = ring.period_mm / (1e3 * design.wavelength), design.radii[sheet]
+    curvature = _curvature(surroundings, period, radius)
     shares = np.zeros(len(design.sheets))
     decays = [axial_decay(period, wave_index(m)) if isinstance(m, Medium) else 0.0 for m in design.media[1:-1]]
     depths = np.concatenate([[0.0], np.cumsum(np.diff(design.radii) * decays)])
     for index, other in enumerate(design.sheets):
         if index != sheet and any(other.parts.values()):
             # Other patches make harmonics of their own. Any other sheet can only send this ring's back.
-            patches = isinstance(other.electric, PrintedRing) and _has_patches(other.electric)
+            patches = other.ring is not None and other.ring.has_patches
             shares[index] = math.exp(-(1 if patches else 2) * abs(depths[index] - depths[sheet])) / 2
-    return float(curvature), float(shares.sum()), int(shares.argmax())
+    return curvature, float(shares.sum()), int(shares.argmax())
