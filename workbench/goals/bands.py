@@ -132,7 +132,8 @@ class BandSearch:
 
         def merit(x: float) -> float:
             reading, figure = self._meters(x)[index]
-            value = figure(widest.narrowed(fit(np.array([x]), amplitudes)[0], reading))
+            waves = amplitudes[self._x.index(x)] if x in self._x else fit(np.array([x]), amplitudes)[0]
+            value = figure(widest.narrowed(waves, reading))
             return value if goal.higher_is_better else -value
 
         values = np.array([merit(x) for x in points.tolist()])

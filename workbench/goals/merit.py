@@ -21,6 +21,7 @@ from workbench.model import Design, DesignError, checks
 from workbench.model.design import as_design
 from workbench.model.dispersion import at_frequency, frequency_scale
 from workbench.model.limits import MAX_M
+from workbench.model.runners import checked_runners
 from workbench.model.sources import Source
 from workbench.support.blas import single_threaded
 from workbench.support.tasks import map_ordered
@@ -132,6 +133,7 @@ def evaluate(
     """
     design, goals = as_design(design), as_goals(goals)
     tolerance, max_M = checked_tolerance(tolerance), checks.whole_number("max_M", max_M, 0, MAX_M)
+    executor, workers = checked_runners(executor, workers)
     spread = partial(map_ordered, executor=executor, workers=workers, cancel=cancel)
     return figures_of(design, goals, partial(solve_modes, tolerance=tolerance, max_M=max_M), spread=spread)
 
