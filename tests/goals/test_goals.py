@@ -12,6 +12,7 @@ from scipy import special
 import workbench as wb
 from tests.devices import random_design
 from workbench.engine.convergence import solve_modes
+from workbench.goals import Isolation, ReturnLoss
 from workbench.goals.merit import desired_field, figure_of
 from workbench.goals.records import GOAL_KINDS, goal_from_record, goal_to_record
 
@@ -178,6 +179,8 @@ def test_every_kind_of_goal_survives_json():
         wb.Beam(CENTRE, 0.1, aim=12),
         wb.Cloak(wb.PlaneWave(1), layers=2),
         wb.RadiatedPower(CENTRE, aim=2),
+        ReturnLoss(wb.Port(1), aim=15, band=(9e9, 11e9)),
+        Isolation([wb.Port(0), wb.Port(2, 1j)]),
     ]
     assert {type(goal) for goal in goals} == set(GOAL_KINDS.values())
     assert [goal_from_record(json.loads(json.dumps(goal_to_record(goal)))) for goal in goals] == goals

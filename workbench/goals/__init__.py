@@ -4,6 +4,7 @@ from workbench.goals.base import Goal
 from workbench.goals.cloak import Cloak
 from workbench.goals.custom import CustomGoal, Waves
 from workbench.goals.modal import LowReflection, MatchField, ModePurity
+from workbench.goals.ports import Isolation, ReturnLoss
 from workbench.goals.radiation import Beam, FarFieldPattern, RadiatedPower
 
 __all__ = [
@@ -12,9 +13,11 @@ __all__ = [
     "CustomGoal",
     "FarFieldPattern",
     "Goal",
+    "Isolation",
     "LowReflection",
     "MatchField",
     "ModePurity",
     "RadiatedPower",
+    "ReturnLoss",
     "Waves",
 ]

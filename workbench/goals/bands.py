@@ -37,10 +37,14 @@ _MINIMA_REFINED = 4
 
 
 class Snapshot(NamedTuple):
-    """What is fitted of one solution: the amplitudes that goals read, and the axial field as (sheet, mode)."""
+    """What is fitted of one solution: the amplitudes that goals read, and the axial field as (sheet, mode).
+
+    Those on the cables are too small to count among the others, so `returned` has them as shares of what arrives.
+    """
 
     amplitudes: np.ndarray
     on_sheets: np.ndarray
+    returned: np.ndarray
     tolerance: float
 
     @classmethod
@@ -49,7 +53,8 @@ class Snapshot(NamedTuple):
         if not solution.design.is_smooth:
             # Only the low orders have converged.
             on_sheets = resized(on_sheets, min(first_guess(solution.design, solution.sources), solution.M))
-        return cls(read(solution, reading), on_sheets, solution.tolerance)
+        returned = solution.returned / np.linalg.norm(solution.arriving) if reading.returned else np.zeros(0)
+        return cls(read(solution, reading), on_sheets, returned, solution.tolerance)
 
 
 Readings = dict[tuple[Source, ...], Reading]
@@ -114,6 +119,7 @@ class BandSearch:
             order = min(snapshot.on_sheets.shape[1] // 2 for snapshot in snapshots)
             block = np.array([np.append(s.amplitudes, _SHEET_WEIGHT * resized(s.on_sheets, order)) for s in snapshots])
             blocks.append(block / (np.median(np.linalg.norm(block[:5], axis=1)) or 1))
+            blocks.append(np.array([snapshot.returned for snapshot in snapshots]))
         return np.linalg.qr(np.hstack(blocks).T, mode="r").T
 
     def _minima(self, fit: RationalFit, tolerance: float) -> list[float]:
@@ -146,7 +152,8 @@ class BandSearch:
             start, width = points[dip - 1], points[dip + 1] - points[dip - 1]
             bottom = minimize_scalar(lambda t, a, b: merit(a + t * b), bounds=(0, 1), args=(start, width))
             least, where = min((least, where), (bottom.fun, float(start + bottom.x * width)))
-        return where if least < values[np.isin(points, self._x)].min() - 1e-3 * tolerance else None
+        negligible = 1e-3 * tolerance + abs(least) * min(fit.noise(np.array([where]))[0], 0.1)
+        return where if least < values[np.isin(points, self._x)].min() - negligible else None
 
 
 def _scan(*fits: RationalFit) -> np.ndarray:

@@ -22,7 +22,7 @@ class Cloak(DecibelGoal):
 
     Args:
         source: What excites the design: one source, or a list for their coherent sum.
-        layers: The object is this many innermost layers, without sheets; by default the core.
+        layers: The object is this many innermost layers, without sheets but with any feeds; by default the core.
         weight: Multiplies this goal's share of the optimiser's cost.
         aim: The reduction at which the goal is met, in dB.
         band: (low, high) in Hz, over which the worst figure counts, or one frequency. By default the design's own.
@@ -38,6 +38,8 @@ class Cloak(DecibelGoal):
     def __post_init__(self) -> None:
         super().__post_init__()
         self._set("layers", checks.whole_number("layers", self.layers, 1, MAX_SHEETS))
+        if any(source.feed is not None for source in self.sources):
+            raise DesignError("Cloak hides the feeds too, so its source cannot be a Port: give a PlaneWave.")
 
     @property
     def label(self) -> str:
@@ -53,7 +55,7 @@ class Cloak(DecibelGoal):
     def misfit(self, design: Design, margin: float) -> tuple[Reading, Misfit]:
         order = radiating_order(design, margin=margin)
         media = design.media[: min(self.layers, len(design.sheets))]
-        if all(medium == design.media[-1] for medium in media):
+        if not design.feeds and all(medium == design.media[-1] for medium in media):
             raise DesignError(
                 f"Cloak has nothing to hide in the first {self.layers} layer(s): make media[0] PEC or a "
                 "dielectric, or raise `layers`."
@@ -66,7 +68,7 @@ class Cloak(DecibelGoal):
         return 0.0 - decibels(cost)
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=256)
 def _scattered_by(bare: Design, sources: tuple[Source, ...], order: int) -> float:
     outgoing = read(solve_truncated(bare, sources, max(order, named_order(sources)), TOLERANCE), Reading(outer=order))
     if not (size := np.linalg.norm(outgoing - radiated_alone(unbounded(bare), sources, order))):

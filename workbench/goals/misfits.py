@@ -68,6 +68,65 @@ class Distance:
 
 
 @dataclass(frozen=True, eq=False)
+class Picked:
+    """The amplitudes at `places`, over `scale`."""
+
+    places: np.ndarray
+    scale: float
+
+    def residual(self, amplitudes: np.ndarray) -> np.ndarray:
+        return amplitudes[..., self.places] / self.scale
+
+    def derivative(self, amplitudes: np.ndarray, changes: np.ndarray) -> np.ndarray:
+        return self.residual(changes)
+
+
+@dataclass(frozen=True, eq=False)
+class Ceiling:
+    """â · ln(‖a‖ / `level`) for the amplitudes a at each row of `groups`, and zero where ‖a‖ is below `level`."""
+
+    groups: np.ndarray
+    level: float
+
+    def residual(self, amplitudes: np.ndarray) -> np.ndarray:
+        grouped = amplitudes[..., self.groups]
+        size = np.maximum(np.linalg.norm(grouped, axis=-1, keepdims=True), self.level)
+        return (grouped / size * np.log(size / self.level)).reshape(*amplitudes.shape[:-1], -1)
+
+    def derivative(self, amplitudes: np.ndarray, changes: np.ndarray) -> np.ndarray:
+        grouped, moved = amplitudes[..., None, :][..., self.groups], changes[..., self.groups]
+        size = np.maximum(np.linalg.norm(grouped, axis=-1, keepdims=True), self.level)
+        direction, excess = grouped / size, np.log(size / self.level)
+        along = np.sum(direction.conj() * moved, axis=-1, keepdims=True).real * direction
+        rate = (excess > 0) * (along + excess * (moved - along)) / size
+        return rate.reshape(*rate.shape[:-2], -1)
+
+
+@dataclass(frozen=True, eq=False)
+class Reach:
+    """2·(1 − |â·t*| / `level`) for the target t of `alignment`, while that is positive; then `alignment`, faintly.
+
+    So the pull toward t is strong up to the level, and beyond it yields to any other goal that is unmet.
+    """
+
+    alignment: Alignment
+    level: float
+    faint: float = 0.15
+
+    def residual(self, amplitudes: np.ndarray) -> np.ndarray:
+        overlap = np.abs(unit(amplitudes) @ self.alignment.target.conj())[..., None]
+        shortfall = 2 * np.maximum(1 - overlap / self.level, 0)
+        return np.concatenate([shortfall, self.faint * self.alignment.residual(amplitudes)], axis=-1)
+
+    def derivative(self, amplitudes: np.ndarray, changes: np.ndarray) -> np.ndarray:
+        target = self.alignment.target.conj()
+        overlap = (unit(amplitudes) @ target)[..., None]
+        rate = (np.exp(-1j * np.angle(overlap)) * (_unit_derivative(amplitudes, changes) @ target)).real
+        shortfall = (-2 / self.level * rate * (np.abs(overlap) < self.level))[..., None]
+        return np.concatenate([shortfall, self.faint * self.alignment.derivative(amplitudes, changes)], axis=-1)
+
+
+@dataclass(frozen=True, eq=False)
 class Shape:
     """|â · `matrix`| − `target`: the magnitude of a pattern, whatever its phase."""
 

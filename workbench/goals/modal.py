@@ -92,6 +92,8 @@ class LowReflection(ShareGoal):
         return "core unreflected" if self.strict else "core purity"
 
     def misfit(self, design: Design, margin: float) -> tuple[Reading, Misfit]:
+        if design.feeds:
+            raise DesignError("LowReflection does not apply with feeds, which scatter in the core: use ReturnLoss.")
         propagating = propagating_core_order(design)
         if propagating is None or sources_in(design, self.sources, 0) != self.sources:
             raise DesignError("LowReflection needs its source in the core: move it inside the first sheet.")

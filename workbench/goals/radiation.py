@@ -8,18 +8,24 @@ from typing import Any
 
 import numpy as np
 
+from workbench.engine.convergence import solve_modes
 from workbench.goals.base import FIGURE_MARGIN, DecibelGoal, Goal, Meter, decibels
-from workbench.goals.misfits import Alignment, Floor, Misfit, Shape
+from workbench.goals.misfits import Alignment, Floor, Misfit, Reach, Shape
 from workbench.goals.waves import (
     Reading,
     pattern_matrix,
     radiated_alone,
     radiating_order,
+    read,
     unbounded,
     unit,
 )
 from workbench.model import Design, DesignError, checks
 from workbench.model.limits import MAX_CELLS
+from workbench.model.sources import Source
+
+# A penalty settles a little short of its threshold when other goals pull against it.
+_MARGIN_DB = 0.3
 
 
 @dataclass(frozen=True)
@@ -79,7 +85,7 @@ class Beam(DecibelGoal):
         source: What excites the design: one source, or a list for their coherent sum.
         phi: The direction of the beam, in radians.
         weight: Multiplies this goal's share of the optimiser's cost.
-        aim: The directivity at which the goal is met, in dB.
+        aim: The directivity at which the goal is met, in dB. Beyond it the optimiser puts other goals first.
         band: (low, high) in Hz, over which the worst figure counts, or one frequency. By default the design's own.
 
     Example:
@@ -109,7 +115,10 @@ class Beam(DecibelGoal):
     def misfit(self, design: Design, margin: float) -> tuple[Reading, Misfit]:
         # The best that these orders can do is to add in phase toward φ, with equal amplitudes.
         order = radiating_order(design, self.sources, margin)
-        return Reading(outer=order), Alignment(unit(pattern_matrix(order, np.array(self.phi)).conj()))
+        best = Alignment(unit(pattern_matrix(order, np.array(self.phi)).conj()))
+        if self.aim is None:
+            return Reading(outer=order), best
+        return Reading(outer=order), Reach(best, math.sqrt(10 ** ((self.aim + _MARGIN_DB) / 10) / (2 * order + 1)))
 
     def meter(self, design: Design) -> Meter:
         order = radiating_order(design, self.sources, FIGURE_MARGIN)
@@ -119,7 +128,7 @@ class Beam(DecibelGoal):
 
 @dataclass(frozen=True)
 class RadiatedPower(Goal):
-    """The radiated power, over what the source radiates with no device at all.
+    """The radiated power, over what the source radiates with no device at all. A `Port` keeps the bare feeds.
 
     Args:
         source: What excites the design: one source, or a list for their coherent sum.
@@ -147,9 +156,12 @@ class RadiatedPower(Goal):
 
     def _bare_power(self, design: Design) -> float:
         order = radiating_order(design, self.sources, FIGURE_MARGIN)
-        if not (size := np.linalg.norm(radiated_alone(unbounded(design), self.sources, order))):
+        space = unbounded(design)
+        if any(source.feed is not None for source in self.sources):
+            space = space.replace(feeds=design.feeds, height_mm=design.height_mm)
+        if not (power := _radiated_by(space, self.sources, order)):
             raise DesignError("the terms of source cancel, so it has no power of its own: change an amplitude.")
-        return float(size**2)
+        return power
 
     def misfit(self, design: Design, margin: float) -> tuple[Reading, Misfit]:
         # A penalty settles a little short of its threshold when other goals pull against it.
@@ -162,3 +174,12 @@ class RadiatedPower(Goal):
 
     def show(self, value: float) -> str:
         return f"{value:.3g}× bare"
+
+
+@lru_cache(maxsize=256)
+def _radiated_by(space: Design, sources: tuple[Source, ...], order: int) -> float:
+    """Σ|α⁺|² in a design with no sheets."""
+    outgoing = (
+        read(solve_modes(space, sources), Reading(order)) if space.feeds else radiated_alone(space, sources, order)
+    )
+    return float(np.linalg.norm(outgoing) ** 2)

@@ -37,9 +37,12 @@ class RationalFit:
 
     def errors(self, x: np.ndarray, samples: np.ndarray, truth: np.ndarray) -> np.ndarray:
         """The distance from `truth` at each of `x`: relative where that is large, less what rounding explains."""
-        nearest = np.abs(x[:, None] - self.poles).min(axis=1, initial=np.inf)
         distance = np.linalg.norm(self(x, samples) - truth, axis=1) / _sizes(truth)
-        return np.where(nearest > _POLE_JITTER, np.maximum(distance - _POLE_JITTER / (nearest + 1e-300), 0), 0)
+        return np.where((noise := self.noise(x)) < 1, np.maximum(distance - noise, 0), 0)
+
+    def noise(self, x: np.ndarray) -> np.ndarray:
+        """The relative error that rounding may give a sample at each of `x`."""
+        return _POLE_JITTER / (np.abs(x[:, None] - self.poles).min(axis=1, initial=np.inf) + 1e-100)
 
 
 def fit_rational(x: np.ndarray, samples: np.ndarray, tolerance: float, support: Sequence[int] = ()) -> RationalFit:

@@ -22,21 +22,25 @@ _ROUNDING = 1e-13
 
 
 class Reading(NamedTuple):
-    """Which amplitudes a goal looks at: α⁺ outside up to order `outer`, then α⁻ in the core up to `core`."""
+    """Which amplitudes a goal looks at, in the order in which they are strung together.
+
+    They are α⁺ outside up to order `outer`, α⁻ in the core up to `core`, and if `returned` the wave on each cable.
+    """
 
     outer: int | None = None
     core: int | None = None
+    returned: bool = False
 
     def __or__(self, other: "Reading") -> "Reading":
         """The least reading that holds both."""
-        return Reading(
-            *(max((n for n in pair if n is not None), default=None) for pair in zip(self, other, strict=True))
-        )
+        outer, core = (max((r[i] for r in (self, other) if r[i] is not None), default=None) for i in (0, 1))
+        return Reading(outer, core, self.returned or other.returned)
 
     def narrowed(self, amplitudes: np.ndarray, part: "Reading") -> np.ndarray:
         """What `part` reads, out of the `amplitudes` of this reading."""
-        blocks = np.split(amplitudes, np.cumsum([0 if order is None else 2 * order + 1 for order in self]))
-        return np.concatenate([resized(b, order) for b, order in zip(blocks, part, strict=False) if order is not None])
+        *blocks, returned = np.split(amplitudes, np.cumsum([0 if n is None else 2 * n + 1 for n in self[:2]]))
+        kept = [resized(block, order) for block, order in zip(blocks, part[:2], strict=True) if order is not None]
+        return np.concatenate(kept + [returned] * part.returned)
 
 
 def orders(highest: int) -> np.ndarray:
@@ -100,7 +104,7 @@ def geometry_of(design: Design) -> Design:
 
 
 def unbounded(design: Design, layer: int = -1) -> Design:
-    """All space filled with the medium of one layer."""
+    """All space filled with the medium of one layer, and no feeds."""
     return Design((), (design.media[layer],), design.polarization, design.frequency)
 
 
@@ -115,8 +119,8 @@ def radiated_alone(space: Design, sources: tuple[Source, ...], order: int) -> np
 
 
 def sources_in(design: Design, sources: Sequence[Source], layer: int) -> tuple[Source, ...]:
-    """The terms of a coherent sum that radiate in one layer."""
-    return tuple(source for source in sources if source_layer(design, source) == layer)
+    """The terms of a coherent sum that radiate in one layer. Ports are left out: it is their feeds that radiate."""
+    return tuple(source for source in sources if source_layer(design, source) == layer and source.feed is None)
 
 
 def read(solution: Solution, reading: Reading) -> np.ndarray:
@@ -135,4 +139,6 @@ def read(solution: Solution, reading: Reading) -> np.ndarray:
         parts.append(outgoing)
     if reading.core is not None:
         parts.append(resized(core_reflection(solution, min(reading.core, solution.M)), reading.core))
+    if reading.returned:
+        parts.append(solution.returned)
     return np.concatenate(parts)

@@ -1,3 +1,0 @@
-"""Moved to `model.runners`."""
-
-from workbench.model.runners import checked_runners as checked_runners
