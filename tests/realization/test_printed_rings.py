@@ -99,7 +99,7 @@ def test_least_features():
     board = wb.layout(design)
     assert np.flatnonzero(~board.makeable.values).tolist() == [0, 1, 3, 5]
     assert [problem.split()[1] for problem in board.problem.values[[0, 3, 5]]] == ["space", "gap", "copper"]
-    assert "Cannot be made on sheet 2: cells 1–2, 4, 6" in layout_report(board)
+    assert "Cannot be made on sheet 1: cells 1–2, 4, 6" in layout_report(board)
     assert not board.buildable
     assert wb.layout(design, min_feature_mm=0.08).buildable
 

@@ -29,6 +29,12 @@ def board_faces(design: Design) -> list[int]:
     return [index for index, owner in enumerate(board_owners(design)) if owner != index]
 
 
+def sheet_numbers(design: Design) -> list[int]:
+    """What each sheet is called in a plot or a report: counted from 1, a board's face sharing its sheet's number."""
+    owners = board_owners(design)
+    return [sorted(set(owners)).index(owner) + 1 for owner in owners]
+
+
 class Board(NamedTuple):
     """The layer that a sheet is printed on: on which `side` of the sheet, how thick in wavelengths, and of what."""
 

@@ -43,7 +43,7 @@ def draw_top_view(axes: Axes, layout: xr.Dataset) -> None:
         row = layout.sizes["ring"] - 1 - place
         point = radius * np.exp(1j * np.radians(125 + min(6, 50 / layout.sizes["ring"]) * row))
         axes.annotate(
-            f"sheet {sheet + 1}: R {radius:.3f}",
+            f"ring {int(ring.ring_number)}: R {radius:.3f}",
             (point.real, point.imag),
             (0.015, 0.975 - 0.026 * row),
             textcoords="axes fraction",

@@ -74,10 +74,10 @@ def _cautions(layout: xr.Dataset) -> list[str]:
 
 def _unmakeable(layout: xr.Dataset) -> list[str]:
     lines = []
-    for sheet in layout.ring.values:
+    for sheet, number in zip(layout.ring.values, layout.ring_number.values, strict=True):
         numbers = 1 + layout.number.values[(layout.sheet.values == sheet) & ~layout.makeable.values]
         if numbers.size:
             runs = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1)
             spans = (f"{run[0]}–{run[-1]}" if run.size > 1 else f"{run[0]}" for run in runs)
-            lines.append(f"Cannot be made on sheet {sheet + 1}: cells {', '.join(spans)}")
+            lines.append(f"Cannot be made on sheet {number}: cells {', '.join(spans)}")
     return lines

@@ -9,6 +9,7 @@ import xarray as xr
 from workbench.engine.copper import check_solvable
 from workbench.engine.dataset import labels
 from workbench.model import ETA0, PEC, Design, DesignError, Medium, PrintedRing, Sheet, SteppedProfile, checks
+from workbench.model.boards import sheet_numbers
 from workbench.model.design import as_design
 from workbench.model.fast_ring import FastRing
 from workbench.model.records import design_to_json
@@ -55,8 +56,9 @@ def layout(
     Returns:
         By `cell`: its `sheet`, `number`, `phi` and `position`; the wanted `y` and that of the cell drawn, `y_built`,
         with its `shape`, `size`, `copper_width` and `copper_length`; `makeable` and `problem`; and the cautions
-        `highly_inductive`, `abrupt` and `within_validity`. By `ring`: `radius`, `length`, `width`, `start` and `rows`.
-        `copper` lists rectangles in mm. The attributes hold `summary`, `buildable` and `height_ok`.
+        `highly_inductive`, `abrupt` and `within_validity`. By `ring`, the index of its sheet: `ring_number`, `radius`,
+        `length`, `width`, `start` and `rows`. `copper` lists rectangles in mm. The attributes hold
+        `summary`, `buildable` and `height_ok`.
 
         `design_of` gives the design as drawn, with printed rings. Where that copper cannot be solved it has ideal
         cells instead, and the attribute `ideal_cells` says why.
@@ -87,7 +89,7 @@ def layout(
     rings = planned + [unroll_ring(design, index, height, feature) for index in printed_sheets(design)]
     rings.sort(key=lambda ring: ring.sheet)
 
-    found = _dataset(rings)
+    found = _dataset(rings, sheet_numbers(design))
     drawn, ideal_cells = _as_drawn(design, planned, height, bool(tables))
     found.attrs = {
         "design": design_to_json(drawn),
@@ -183,7 +185,7 @@ def _fewest_valid_rows(design: Design, index: int, height_mm: float) -> int:
     return rows
 
 
-def _dataset(rings: list[Ring]) -> xr.Dataset:
+def _dataset(rings: list[Ring], numbers: list[int]) -> xr.Dataset:
     def joined(name: str) -> np.ndarray:
         values = np.concatenate([getattr(ring, name) for ring in rings])
         return values.astype(str) if values.dtype == object else values
@@ -217,6 +219,7 @@ def _dataset(rings: list[Ring]) -> xr.Dataset:
         "phi": ("cell", phi, labels("φ", "rad")),
         "position": ("cell", (number + 0.5) * np.repeat(widths, counts), labels("centre along the strip", "mm")),
         "ring": sheets,
+        "ring_number": ("ring", [numbers[sheet] for sheet in sheets], {"long_name": "its number on the drawings"}),
         "piece_sheet": ("piece", np.repeat(sheets, [len(pieces) for pieces in copper])),
         "edge": ["left", "bottom", "right", "top"],
     }

@@ -77,13 +77,13 @@ def _assembly_lines(layout: xr.Dataset) -> list[str]:
         ring, board = layout.sel(ring=sheet), board_of(design, sheet)
         face = "no board" if board is None else "inward" if copper_faces_inward(design, sheet) else "outward"
         sizes = (f"{float(ring.radius):.3f}", f"{float(ring.length):.3f}", design.sheets[sheet].cells)
-        rings.append((sheet + 1, *sizes, f"{math.degrees(ring.start) % 360:.2f}°", face))
+        rings.append((int(ring.ring_number), *sizes, f"{math.degrees(ring.start) % 360:.2f}°", face))
         if board is not None:
             laminate = f"{board.thickness * scale:.4g} mm thick, {_material(board.medium)}"
-            laminates.setdefault(laminate, []).append(str(sheet + 1))
+            laminates.setdefault(laminate, []).append(str(int(ring.ring_number)))
     lines = ["RINGS (mm; the radius is that of the copper)"]
-    lines += _table(("sheet", "radius", "length", "cells", "seam at φ", "copper faces"), rings)
-    lines += _wrapped([f"Board of sheet {', '.join(sheets)}: {laminate}." for laminate, sheets in laminates.items()])
+    lines += _table(("ring", "radius", "length", "cells", "seam at φ", "copper faces"), rings)
+    lines += _wrapped([f"Board of ring {', '.join(sheets)}: {laminate}." for laminate, sheets in laminates.items()])
     if fillings := _fillings(design):
         lines += ["OTHER LAYERS (mm)", *_table(("from radius", "to radius", "material"), fillings)]
     if design.feeds:
@@ -104,6 +104,10 @@ def _assembly_lines(layout: xr.Dataset) -> list[str]:
         "length at mid-thickness, so set each ring by its radius, not by butting its ends.",
         "Not modelled: the thickness of the copper, the seam, and the contact with the plates.",
     ]
+    if (layout.rows % 1).any():
+        notes.insert(
+            1, "The upper plate halves a row of gaps and must not touch the copper. Its height sets those gaps."
+        )
     if design.feeds:
         notes.insert(1, "Each cable ends flush with the lower plate. Its pin runs on, and is joined to the upper one.")
     return [*lines, "ASSEMBLY", *_wrapped(notes)]

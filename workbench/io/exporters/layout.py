@@ -47,7 +47,7 @@ def write_cell_table(layout: xr.Dataset, path: PathLike, name: str = "") -> None
 
     Args:
         layout: What `layout` returned.
-        path: The .csv file. It counts sheets and cells from 1.
+        path: The .csv file. It counts from 1: "sheet" with the faces of boards, and "ring" as the drawings do.
         name: If given, it fills a last column, "project".
     """
     layout = _as_layout(layout)
@@ -72,6 +72,7 @@ def write_cell_table(layout: xr.Dataset, path: PathLike, name: str = "") -> None
         "makeable": np.where(layout.makeable, "yes", "no"),
         "problem": layout.problem.values,
         "cautions": ["; ".join(text for text, flags in cautions.items() if flags[n]) for n in range(wanted.size)],
+        "ring": layout.ring_number.sel(ring=layout.sheet).values,
         "copper width (mm)": layout.copper_width.values,
         "copper length (mm)": layout.copper_length.values,
     }

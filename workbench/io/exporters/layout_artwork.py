@@ -56,7 +56,7 @@ def artwork(layout: xr.Dataset, name: str = "") -> Artwork:
         for layer, rectangles in found.items():
             pieces[layer].append(rectangles + np.array([0, bottom, 0, bottom]))
         caption = (
-            f"sheet {sheet + 1}: radius {float(ring.radius):.3f} mm, {length:.3f} x {height:g} mm, "
+            f"ring {int(ring.ring_number)}: radius {float(ring.radius):.3f} mm, {length:.3f} x {height:g} mm, "
             f"{makeable.size} cells from phi = {np.degrees(float(ring.start)):.6g} deg"
         )
         caption += f", {np.sum(~makeable)} cannot be made (barred)" * (not makeable.all())
