@@ -75,7 +75,7 @@ def slider_to_paint(browser, folder):
                 live = statistics.median(laps([page], label, offsets))
                 ready = statistics.median(laps([page], label, offsets))
                 print(
-                    f"{name}, {label}: {live:.0f} ms live, {ready:.0f} precomputed, {live / ready:.2f}x (target 1.5x)"
+                    f"{name}, {label}: {live:.0f} ms live, {ready:.0f} precomputed, {live / ready:.2f}x (target 1.2x)"
                 )
             page.context.close()
 
@@ -97,7 +97,7 @@ def first_plot(browser, folder):
     with page_server(folder, "four_figures") as bare_server, served(folder / "empty") as server:
         pairs = [[seconds_to_first_plot(browser, s.url) for s in (bare_server, server)] for _ in range(6)]
     bare, ours = map(statistics.median, zip(*pairs[1:], strict=True))
-    print(f"first plot: {ours:.2f} s, bare page {bare:.2f} s, {ours / bare:.2f}x (target 1.5x)")
+    print(f"first plot: {ours:.2f} s, bare page {bare:.2f} s, {ours / bare:.2f}x (target 1.2x)")
 
 
 def visitors(browser, folder):
