@@ -27,7 +27,7 @@ def dashboard() -> Workbench:
     bench.add_class("wb-page")
     earlier = [] if launch.shared else Autosave(state, state_folder()).earlier
     if earlier := [saved for saved in earlier if saved.tuning != state.tuning]:
-        bench.children = [*bench.children, _offer(state, earlier)]
+        bench.children = [*bench.children[:-1], _offer(state, earlier), bench.children[-1]]  # above the line of help
     return bench
 
 

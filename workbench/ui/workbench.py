@@ -9,7 +9,7 @@ import xarray as xr
 from workbench.io.project import Project
 from workbench.model import Design, checks
 from workbench.ui.kit.panel import Panel, Tabs
-from workbench.ui.kit.parts import column, markup
+from workbench.ui.kit.parts import column, markup, set_class
 from workbench.ui.panels.build import BuildPanel
 from workbench.ui.panels.display import CutPanel, DisplayPanel
 from workbench.ui.panels.files import FilePanel
@@ -87,17 +87,22 @@ class Workbench(Panel):
         self.panels.observe(self._tab_opened, "front")
         self.panels.front.observe(self._lend_stage, "stage")
         self.views.observe(self._view_opened, "front")
+        self._centre = column(self.views, self.display, self.cuts, classes="wb-centre")
         figures = column(
-            column(self.views, self.display, self.cuts, classes="wb-centre"),
+            self._centre,
             column(self.line, self.circle, self.profiles, self.modes, classes="wb-plots"),
             classes="wb-figures",
         )
         return [
             column(self.toolbar, described(self.headline), self.panels, figures, classes="wb-grid"),
-            markup("<span>Point at any control for a line of help, or at a plot for its values.</span>", "wb-help"),
         ]
 
+    def _footer(self) -> Sequence[w.Widget]:
+        help = "<span>Point at any control for a line of help, or at a plot for its values.</span>"
+        return [*super()._footer(), markup(help, "wb-help")]
+
     def _view_opened(self, _: Any) -> None:
+        set_class(self._centre, "wb-lent", self.views.selected not in _VIEWS)
         if self.views.selected in _VIEWS:
             self.state.view = self.views.selected
 

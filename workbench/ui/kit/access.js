@@ -14,11 +14,12 @@ function nameControls(root) {
     const label = part.matches("select") ? part.labels[0] : part;
     if (!/[\p{L}\p{N}]/u.test(label?.textContent ?? "")) name(part, part.title.split(/[.:,](?: |$)/)[0]);
   }
-  for (const handle of root.querySelectorAll(`${HANDLE}:not(:has(> .wb-grip))`)) {
+  for (const handle of root.querySelectorAll(`${HANDLE}:not(.wb-handle)`)) {
     const grip = document.createElementNS("http://www.w3.org/2000/svg", "circle");
     grip.setAttribute("class", "wb-grip");
     grip.setAttribute("r", GRIP_PX);
     handle.append(grip);
+    handle.classList.add("wb-handle");
   }
 }
 
@@ -34,12 +35,17 @@ function keepAccessible({ on, root, isOurs, signal }) {
     }, 50);
   });
   // On a phone the large figure sticks below the tiles, whose height only the browser knows.
-  const sizes = new ResizeObserver(([{ target }]) => root()?.style.setProperty("--wb-tiles", `${target.offsetHeight}px`));
+  const sizes = new ResizeObserver(([{ target }]) => {
+    if (getComputedStyle(target).position === "sticky") root()?.style.setProperty("--wb-tiles", `${target.offsetHeight}px`);
+  });
   const start = () => {
     if (signal.aborted) return;
     const tiles = root()?.querySelector(".wb-headline");
     if (!root() || (root().matches(".wb-bench") && !tiles)) return setTimeout(start, 50);
     changes.observe(root(), { childList: true, subtree: true });
+    for (let part = root().matches(".wb-board") && root(); (part = part && part.parentElement); ) {
+      part.classList.add("wb-holds-board");
+    }
     if (tiles) sizes.observe(tiles);
     nameControls(root());
   };

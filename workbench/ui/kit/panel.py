@@ -41,13 +41,16 @@ class Panel(w.VBox):
         self.state, self._awake = state, True
         self._drawn: list[Any] | None = None
         body = self.build()
-        self.children = body if embedded else [Bridge(state), *body, MessageBar(state, embedded=True)]
+        self.children = body if embedded else [Bridge(state), *body, *self._footer()]
         state.observe(self._follow, list(self.watches))
         self._follow()
 
     def build(self) -> Sequence[w.Widget]:
         """Make the panel's children."""
         raise NotImplementedError
+
+    def _footer(self) -> Sequence[w.Widget]:
+        return [MessageBar(self.state, embedded=True)]
 
     def refresh(self) -> None:
         """Bring the widgets up to date. By default, every control that is not in a panel of its own."""

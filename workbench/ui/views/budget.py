@@ -16,7 +16,7 @@ _PHI = np.linspace(-np.pi, np.pi, 721)
 
 
 class PowerBudget(Panel):
-    """The power supplied, radiated and absorbed in each sheet and layer, above the sheets' electric currents."""
+    """The power supplied, radiated, returned to each cable and absorbed in each sheet and layer, above the currents."""
 
     watches = ("solution", "sheet", "settled")
     css = "wb-view"
@@ -46,8 +46,11 @@ class PowerBudget(Panel):
         losses = [(name, p) for name, p in losses if abs(p) > 1e-9 * flow.radiated] or [("absorbed", 0.0)]
         afar = all(source.comes_from_afar for source in solution.sources)
         taken, sent = ("taken from the wave", "scattered") if afar else ("supplied", "radiated")
-        rows = [(taken, flow.supplied), (sent, flow.radiated), *losses]
-        body = "".join(_row(name, watts, design.power_units, rows[0][1]) for name, watts in rows)
+        if flow.arriving.any() and all(source.feed is not None for source in solution.sources):
+            taken = "arriving on the cables" if np.count_nonzero(flow.arriving) > 1 else "arriving on the cable"
+        returned = [(f"returned to cable {i + 1}", p) for i, p in enumerate(flow.returned)]
+        rows = [(taken, flow.supplied), (sent, flow.radiated), *returned, *losses]
+        body = "".join(_row(name, watts, design.power_units, flow.supplied) for name, watts in rows)
         model = f'<span class="wb-key">{MODEL_NAMES[design.sheet_model]}</span>'
         self.table.value = f"<b>Power budget</b>{'' if solution.converged else UNCONVERGED}{model}<table>{body}</table>"
 

@@ -7,7 +7,8 @@ import bqplot as bq
 import ipywidgets as w
 import numpy as np
 
-from workbench.engine.farfield import mean_square, pattern, radiates, width_per_intensity
+from workbench.engine.beam import BeamShape
+from workbench.engine.farfield import beam_of, gain_per_intensity, mean_square, pattern, radiates, width_per_intensity
 from workbench.engine.solution import Solution
 from workbench.support.colors import SERIES
 from workbench.ui.kit.chart import DEGREE_TICKS, PINNED, Chart, reading, set_points
@@ -32,7 +33,7 @@ class FarField(Panel):
     """
 
     watches = ("solution", "pinned", "settled")
-    css = "wb-view"
+    css = "wb-view wb-tall"
 
     def build(self) -> Sequence[w.Widget]:
         self.chart, self.cartesian = Chart(square=True), Chart()
@@ -42,7 +43,7 @@ class FarField(Panel):
         help = "Plot the far field round a circle, or against φ along an axis."
         self.form = Choice(self.state, "", help, *bound(self, "polar"), forms, strip=True)
         self.beam = markup()
-        return [self.chart, self.cartesian, row(self.beam, self.form, classes="wb-beam")]
+        return [self.chart, self.cartesian, row(self.beam, self.form, classes="wb-footnote")]
 
     @property
     def polar(self) -> bool:
@@ -79,14 +80,14 @@ class FarField(Panel):
         title = f"{name.capitalize()} ({unit})"
         title = title if radiates(solution) else "No far field: the outer medium is not transparent"
         keys = [*pinned_keys(pinned), ("this design", SERIES[0])] if pinned else []
-        if largest(ratios[1]) > 0:
-            peak = ratios[1, :-1].argmax()
-            level, angle = round(decibels(ratios[1])[peak], 1) + 0, _signed_degrees(_PHI[peak])
-            keys.append((f"peak {level} dB at {angle:g}°".replace("-", "−"), ""))
+        beam = beam_of(solution) if largest(ratios[1]) > 0 else BeamShape()
+        if math.isfinite(beam.direction):
+            level = decibels(_ratio(solution, np.array([beam.direction])))[0]
+            keys.append((f"peak {_tenths(level, ' dB')} at {_tenths(_signed_degrees(beam.direction), '°')}", ""))
         for chart in (self.chart, self.cartesian):
             show(chart, (chart is self.chart) == self.polar)
         (self.chart if self.polar else self.cartesian).set_caption(title, keys, solution.converged)
-        self.beam.value = _beam_figures(solution) if largest(ratios[1]) > 0 else ""
+        self.beam.value = _beam_figures(beam)
         super().refresh()
 
     def _draw_polar(self, levels: np.ndarray, top: float) -> None:
@@ -122,6 +123,8 @@ def _measure(solution: Solution) -> tuple[str, str, float]:
         return "directivity", "dB", np.nan
     if width := width_per_intensity(solution):
         return "scattering width", "dB above λ", width / solution.design.wavelength
+    if gain := gain_per_intensity(solution):
+        return "realised gain", "dB", gain
     return "directivity", "dB", 1 / (mean_square(solution) or np.nan)
 
 
@@ -131,5 +134,14 @@ def _ratio(solution: Solution | None, phi: np.ndarray) -> np.ndarray:
     return np.abs(pattern(solution, phi)) ** 2 * _measure(solution)[2]
 
 
-def _beam_figures(solution: Solution) -> str:
-    return ""
+def _tenths(value: float, unit: str) -> str:
+    return "none" if math.isnan(value) else f"{round(value, 1) + 0:.1f}{unit}".replace("-", "−").replace("inf", "∞")
+
+
+def _beam_figures(beam: BeamShape) -> str:
+    figures = (
+        ("beamwidth", _tenths(math.degrees(beam.beamwidth), "°"), "Between the half-power points of the main beam."),
+        ("side lobes", _tenths(beam.side_lobe_level, " dB"), "The highest lobe outside the main beam, over the peak."),
+        ("front/back", _tenths(beam.front_to_back, " dB"), "The peak over the opposite direction."),
+    )
+    return "".join(f'<span title="{help}">{name} <b>{text}</b></span>' for name, text, help in figures)

@@ -19,6 +19,8 @@ from workbench.ui.views.markers import APPARENT, Markers
 from workbench.ui.views.quantity import field_label, field_range, shown_values
 
 _PIXELS = 400
+# While the field moves, the eye misses nothing and the kernel has less than half the work.
+_DRAGGING_PIXELS = 256
 _TURN = np.exp(1j * np.linspace(0, 2 * np.pi, 97))
 _ARROW = np.resize([-0.085, 0.085, 0.035 + 0.03j, 0.085, 0.035 - 0.03j, 0.085], _TURN.size)
 _PALETTE = {"real": "signed", "magnitude": "level", "dB": "level", "phase": "cyclic"}
@@ -32,7 +34,7 @@ class FieldMap(Panel):
         *("solution", "tuning", "quantity", "part", "phase", "contrast", "extent", "units", "settled"),
         *("sheet", "line_angle", "line_offset", "circle_radius"),
     )
-    css = "wb-view wb-map"
+    css = "wb-view wb-tall wb-map"
 
     def build(self) -> Sequence[w.Widget]:
         self.chart = Chart(square=True)
@@ -62,7 +64,7 @@ class FieldMap(Panel):
         """The extent and pixels of the centred square to compute. For a zoom it is smaller or finer."""
         state, window = self.state, self.chart.window
         if not window:
-            return state.extent, _PIXELS
+            return state.extent, _DRAGGING_PIXELS if state.dragging else _PIXELS
         # In steps, so that the engine's tables last through a pan.
         extent = state.extent * math.ceil(8 * np.abs(window).max() / state.length.scale / state.extent - 1e-9) / 8
         is_coarse = np.ptp(window[0]) < extent * state.length.scale

@@ -1,5 +1,6 @@
 """The figures that say how good the design is, and whether to believe them."""
 
+import re
 from collections.abc import Sequence
 from html import escape
 
@@ -8,13 +9,14 @@ import ipywidgets as w
 from workbench.engine.convergence import TOLERANCE
 from workbench.engine.power import outgoing_power
 from workbench.engine.solution import Solution
+from workbench.engine.solver import cautions
 from workbench.goals.base import Goal, show_frequencies
 from workbench.goals.merit import FigureOfMerit, figure_of
 from workbench.ui.kit.panel import Panel
-from workbench.ui.kit.parts import column, markup, show
+from workbench.ui.kit.parts import column, markup, set_class, show
 from workbench.ui.views.legends import MODEL_NAMES
 
-_MOST_GOALS = 6
+_MOST_GOALS = 9
 
 
 class Headline(Panel):
@@ -35,8 +37,9 @@ class Headline(Panel):
         tiles = [self._goal_tile(goal) for goal in shown] + self._power_tiles(len(shown))
         if len(goals) > _MOST_GOALS:
             tiles.append(self._summary_tile(rest))
-        if tuning.design.has_gain:
-            tiles.append(_tile("a medium or sheet has", "gain", "warn", "Loss is Im ε < 0 and Re y > 0."))
+        for caution in map(self.state.worded, cautions(self.state.solution, forced=True)):
+            tiles.append(_tile(re.split(r"[:,;] |\. ", caution)[0], "⚠ caution", "warn", caution))
+        set_class(self, "wb-crowded", len(goals) > 2 or len(tiles) > 3)
         self.text.value = "".join(tiles) + _badge(self.state.solution, forced=tuning.M is not None)
 
     def _goal_tile(self, goal: Goal) -> str:

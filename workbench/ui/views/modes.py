@@ -80,7 +80,7 @@ class ModeAmplitudes(Panel):
     """The size of every mode of the axial field against radius. Surface waves show as streaks on the sheets."""
 
     watches = ("solution", "extent", "units", "settled")
-    css = "wb-view"
+    css = "wb-view wb-orders"
 
     def build(self) -> Sequence[w.Widget]:
         self.chart, self._limit, self._order = Chart(), SteadyLimit(), 0
