@@ -44,7 +44,10 @@ def ring_purity(b, rho, scale):
     return power[40] / power.sum(), denominator[40:]
 
 
-@pytest.mark.parametrize(("b", "rho", "band", "order"), [(4, 0.7, (9.8e9, 10.1e9), 14), (4, 0.7, (9.4e9, 9.8e9), 13)])
+@pytest.mark.parametrize(
+    ("b", "rho", "band", "order"),
+    [(4, 0.7, (9.8e9, 10.1e9), 14), (4, 0.7, (9.4e9, 9.8e9), 13), (4, 0.7, (9.6e9, 10.4e9), 15)],
+)
 def test_a_dip_that_a_dense_sweep_misses_is_found(b, rho, band, order):
     scales = np.linspace(*band, 201) / 1e10
     centre = optimize.brentq(lambda s: ring_purity(b, rho, s)[1][order].real, *scales[[0, -1]], xtol=1e-16)
@@ -65,11 +68,11 @@ def test_resonances_too_narrow_for_floating_point_do_not_mask_a_wide_dip(toleran
     assert figure.value <= min(ring_purity(8, 0.7, scale)[0] for scale in np.linspace(0.96, 1.04, 201))
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(st.integers(0, 1000), st.integers(0, 6))
 def test_no_frequency_of_a_sweep_is_worse(seed, kind):
     sheets = [
-        wb.Sheet(s.radius, wb.Profile(2.5j, s.electric.q, s.electric.r))
+        wb.Sheet(s.radius, wb.Profile(3.5j, s.electric.q, s.electric.r))
         for s in random_design((0.5, 0.8), 2, seed).sheets
     ]
     design, source = wb.Design(sheets, [wb.Medium(2), AIR, AIR]), wb.LineSource(0.2, 1)

@@ -136,11 +136,19 @@ class BandSearch:
         excitation, widest = list(self._readings).index(goal.sources), self._readings[goal.sources]
         amplitudes = np.array([row[excitation].amplitudes for row in self._snapshots])
 
-        def merit(x: float) -> float:
+        def merit_of(x: float, waves: np.ndarray) -> float:
             reading, figure = self._meters(x)[index]
-            waves = amplitudes[self._x.index(x)] if x in self._x else fit(np.array([x]), amplitudes)[0]
-            value = figure(widest.narrowed(waves, reading))
-            return value if goal.higher_is_better else -value
+            return figure(widest.narrowed(waves, reading)) * (1 if goal.higher_is_better else -1)
+
+        # Beside a sharp resonance the sheets dominate the fit, and a figure may be off. The samples say by how much.
+        sampled = np.array(self._x)
+        solved = np.array(list(map(merit_of, self._x, amplitudes)))
+        bias, reach = solved - list(map(merit_of, self._x, fit(sampled, amplitudes))), fit.clearance(sampled)
+
+        def merit(x: float) -> float:
+            near = np.abs(sampled - x).argmin()
+            correction = bias[near] / (1 + ((x - sampled[near]) / reach[near]) ** 4)
+            return merit_of(x, fit(np.array([x]), amplitudes)[0]) + correction
 
         values = np.array([merit(x) for x in points.tolist()])
         dips = 1 + np.flatnonzero((values[1:-1] < values[:-2]) & (values[1:-1] <= values[2:]))
@@ -153,7 +161,7 @@ class BandSearch:
             bottom = minimize_scalar(lambda t, a, b: merit(a + t * b), bounds=(0, 1), args=(start, width))
             least, where = min((least, where), (bottom.fun, float(start + bottom.x * width)))
         negligible = 1e-3 * tolerance + abs(least) * min(fit.noise(np.array([where]))[0], 0.1)
-        return where if least < values[np.isin(points, self._x)].min() - negligible else None
+        return where if least < solved.min() - negligible and np.abs(sampled - where).min() > _FINEST / 10 else None
 
 
 def _scan(*fits: RationalFit) -> np.ndarray:

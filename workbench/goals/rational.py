@@ -42,7 +42,11 @@ class RationalFit:
 
     def noise(self, x: np.ndarray) -> np.ndarray:
         """The relative error that rounding may give a sample at each of `x`."""
-        return _POLE_JITTER / (np.abs(x[:, None] - self.poles).min(axis=1, initial=np.inf) + 1e-100)
+        return _POLE_JITTER / self.clearance(x)
+
+    def clearance(self, x: np.ndarray) -> np.ndarray:
+        """How far each of `x` is from the nearest pole, which is about how far the fit is smooth; at most 1."""
+        return np.abs(x[:, None] - self.poles).min(axis=1, initial=1) + 1e-100
 
 
 def fit_rational(x: np.ndarray, samples: np.ndarray, tolerance: float, support: Sequence[int] = ()) -> RationalFit:
