@@ -1,3 +1,0 @@
-"""Import these from `workbench.goals`."""
-
-from workbench.goals import *  # noqa: F403
