@@ -12,7 +12,7 @@ from workbench.model import DesignError, checks
 from workbench.ui.kit.parts import blank_parts, make
 from workbench.ui.kit.tracks import FloatTrack, IntTrack
 from workbench.ui.state.core import State
-from workbench.ui.state.units import PLAIN, Unit
+from workbench.ui.state.units import PERCENT, PLAIN, Unit
 
 Read = Callable[[], Any]
 Write = Callable[[Any], object]
@@ -109,10 +109,10 @@ class Slider(Control):
     def _slid(self, shown: float) -> None:
         # Less than half a step is a click on the handle, which snaps it to the grid without moving it.
         if abs(shown - self._read() * self._unit().scale) > self.slider.step / 2:
-            self._write(shown if self._whole else round(shown, 12) / self._unit().scale)
+            self._write(shown if self._whole else self._unit().stored(round(shown, 12)))
 
     def _typed(self, text: str) -> None:
-        self._write(checks.real_number(self.label, parse_number(self.label, text)) / self._unit().scale)
+        self._write(self._unit().stored(checks.real_number(self.label, parse_number(self.label, text))))
 
     def _show(self) -> None:
         unit, slider = self._unit(), self.slider
@@ -168,11 +168,11 @@ class Entry(Control):
         if self._text:
             return typed
         if self._several:
-            return tuple(number / unit.scale for number in parse_numbers(self.label, typed))
+            return tuple(map(unit.stored, parse_numbers(self.label, typed)))
         if self._empty and not typed.strip():
             return None
         percent = typed.strip().endswith("%") and "%" not in unit.after(self.label)
-        number = parse_number(self.label, typed.strip().removesuffix("%")) / (100 if percent else unit.scale)
+        number = (PERCENT if percent else unit).stored(parse_number(self.label, typed.strip().removesuffix("%")))
         return number if number.imag else number.real
 
     def _formatted(self, value: Any) -> str:

@@ -1,109 +1,128 @@
 """Projects and tables in; exports, figures and Python out. Files pass through the browser, never the server's disk."""
 
-import warnings
+import inspect
 from collections.abc import Sequence
 from functools import partial
-from html import escape
 from pathlib import Path
 from typing import Any
 
 import ipywidgets as w
-import numpy as np
 
 from workbench.engine.dataset import design_of, source_of
-from workbench.io.exporters.catalog import EXPORTS
-from workbench.io.importers.profiles import FittedProfiles, read_profiles
+from workbench.io.exporters.catalog import EXPORTS, Export
 from workbench.io.project import Project
 from workbench.io.project_file import load, to_json
 from workbench.io.results import load_result
-from workbench.model import DesignError, Medium
-from workbench.model.sheet import KINDS
+from workbench.model import DesignError
 from workbench.plotting.figure import FIGURE_SUFFIXES
 from workbench.ui.kit.bridge import Courier, Upload
-from workbench.ui.kit.controls import Action, Choice, Entry, bound, parse_numbers
-from workbench.ui.kit.form import AS_IN_FILE, Field, Form
+from workbench.ui.kit.controls import Action, Choice, Entry
+from workbench.ui.kit.form import Field, Form
 from workbench.ui.kit.panel import Panel
-from workbench.ui.kit.parts import column, heading, make, markup, row, show
+from workbench.ui.kit.parts import heading, make, row, show
+from workbench.ui.panels.imports import TablePanel
 from workbench.ui.state.core import Message
 from workbench.ui.state.script import to_script
 from workbench.ui.state.transfer import file_name, read_upload, written
+from workbench.ui.state.units import GIGAHERTZ
 
-_TABLE = (
-    Field("K", "K", "The order to fit; empty for the lowest that fits well."),
-    Field(
-        "radii", "Radii (λ)", "For a new design, with spaces between. Empty uses the file's, or else this design's.", ""
-    ),
-    Field("angle_unit", "Angle unit", "Needed if the header gives none.", None, [AS_IN_FILE, "deg", "rad"]),
-    Field("unit", "Value unit", "Needed if the header gives none.", None, [AS_IN_FILE, "S", "mS", "ohm", "normalised"]),
-    Field(
-        "quantity",
-        "Quantity",
-        "What the columns hold, if the header does not say.",
-        None,
-        [AS_IN_FILE, "B", "Y", "G,B", "X", "Z", "R,X"],
-    ),
-    Field(
-        "decimal",
-        "Decimal mark",
-        "For numbers such as 1,250 that could be read two ways.",
-        None,
-        [AS_IN_FILE, ("point", "."), ("comma", ",")],
-    ),
-    Field("kind", "Kind of sheet", "Which profile the table describes.", "electric", KINDS),
-    Field("worksheet", "Worksheet", "The one to read; empty for all that hold such a table.", ""),
-    Field("conjugate", "values are for exp(−iωt)", "Conjugate them. Here time goes as exp(+jωt).", False),
-)
+# The page's own forms of two exports.
+_VARIANTS = {"ray": "cut"} | dict.fromkeys(FIGURE_SUFFIXES, "figure")
+_DISPLAY = ("view", "quantity", "part", "phase", "extent", "contrast", "line_angle", "line_offset", "polar")
 
 
 class FilePanel(Panel):
-    """Upload, download, and the Python that reproduces the state."""
+    """Opens projects, results and tables; downloads the project, its exports and the figure on show; copies Python."""
 
-    watches = ("tuning", "settled")
+    watches = ("tuning", "settled", "units")
 
     def build(self) -> Sequence[w.Widget]:
         state, self.chosen = self.state, next(iter(EXPORTS))
-        self._table: tuple[str, bytes] | None = None
         self.courier = Courier()
-        self.name = Entry(
-            state,
-            "Name",
-            "The project's name, which its files take too.",
-            lambda: state.tuning.project.name,
-            lambda name: state.commit(state.tuning.with_project(name=name)),
-            text=True,
-        )
+        self.name = self._text("name", "The project's name, which its files take too.")
+        self.description = self._text("description", "A few words that are saved with the project.")
         help = "Open a project (.json) or a result (.nc), or fit the sheets to a table (.csv, .tsv, .txt, .xlsx, .mat)."
         self.upload = Upload(state, "Open a project or table…", help, self._receive)
         self.save = Action(
             state, "Save project", "Download the design, sources and goals as JSON.", self._save, primary=True
         )
-        self.table, self.fit = Form(state, _TABLE), markup(classes="wb-report")
-        self.again = Action(state, "Read the table again", "Read the last table with these options.", self._read_table)
-        self._table_box = column(heading("Table"), self.fit, self.table, row(self.again), classes="wb-form")
-        show(self._table_box, False)
-        options = [(export.label, name) for name, export in EXPORTS.items() if name != "figure"]
-        options += [("Field along the line's direction (CSV)", "ray")]
-        options += [(f"Figure in the paper's form ({suffix[1:].upper()})", suffix) for suffix in FIGURE_SUFFIXES]
-        self.export = Choice(state, "", "What to export.", *bound(self, "chosen"), options)
+        self._tables = TablePanel(state, embedded=True)
+        self.table, self.fit, self.again = self._tables.options, self._tables.fit, self._tables.again
+        show(self._tables, False)
+        self.export = Choice(state, "", "What to export.", lambda: self.chosen, self._choose, self._exports)
         self.download = Action(state, "Download", "Export the design or result on show.", self._download)
+        self.options = Form(
+            state,
+            (
+                Field("start", "From", "The lowest frequency.", unit=GIGAHERTZ, empty=lambda _: self._usual("start")),
+                Field("stop", "To", "The highest frequency.", unit=GIGAHERTZ, empty=lambda _: self._usual("stop")),
+                Field("points", "Points", "How many rows to write.", empty=lambda _: self._usual("points")),
+            ),
+        )
         self.script = make(w.Textarea, tooltip="Python that reproduces this design and result.")
         self.copy = Action(state, "Copy Python", "Copy code that reproduces this design and result.", self._copy)
         return [
             self.name,
+            self.description,
             row(self.upload, self.save),
-            self._table_box,
+            self._tables,
             heading("Export"),
             row(self.export, self.download),
+            self.options,
             heading("Python"),
             self.script,
             row(self.copy),
             self.courier,
         ]
 
+    def _text(self, name: str, help: str) -> Entry:
+        state = self.state
+        return Entry(
+            state,
+            name.capitalize(),
+            help,
+            lambda: getattr(state.tuning.project, name),
+            lambda text: state.commit(state.tuning.with_project(**{name: text})),
+            text=True,
+        )
+
+    def _exports(self) -> list[tuple[str, str]]:
+        design = self.state.tuning.design
+        return [
+            *(
+                (export.label, name)
+                for name, export in EXPORTS.items()
+                if name != "figure" and export.applies_to(design)
+            ),
+            ("Field along the line's direction (CSV)", "ray"),
+            *((f"Figure of the view on show ({suffix[1:].upper()})", suffix) for suffix in FIGURE_SUFFIXES),
+        ]
+
+    @property
+    def _export(self) -> Export:
+        return EXPORTS[_VARIANTS.get(self.chosen, self.chosen)]
+
+    def _usual(self, option: str) -> Any:
+        """What the chosen export takes for an option that is left empty."""
+        argument = inspect.signature(self._export.writer).parameters.get(option)
+        return "automatic" if argument is None or argument.default is None else argument.default
+
+    def _choose(self, name: str) -> None:
+        self.chosen = name
+        self.options.reset()
+        self.refresh()
+
     def refresh(self) -> None:
         if not self.state.dragging:
-            self.script.value = to_script(self.state.tuning)
+            if self.chosen not in (offered := [name for _, name in self._exports()]):
+                self.chosen = offered[0]
+            for name, control in self.options.controls.items():
+                show(control, name in self._export.options)
+            self.script.value = self._script()
             super().refresh()
+
+    def _script(self) -> str:
+        return to_script(self.state.tuning.with_project(units=self.state.units))
 
     def _receive(self, name: str, content: bytes) -> None:
         if Path(name).suffix.lower() == ".json":
@@ -119,76 +138,40 @@ class FilePanel(Panel):
             self.state.project = Project(design_of(result), [source_of(result)], name=Path(name).stem)
             self.state.message = Message(f"Opened the design and source of {name}.")
         else:
-            self._table = name, content
-            for option in _TABLE:  # what one file needed would silently misread the next
-                self.table.set(option.name, option.default)
-            show(self._table_box, True)
-            self._read_table()
-
-    def _read_table(self) -> None:
-        if self._table is None:
-            raise DesignError("there is no table to read: open one.")
-        name, options = self._table[0], dict(self.table.values)
-        self.fit.value = f"{escape(name)} has not been read."
-        radii = parse_numbers("radii", options.pop("radii"))
-        options["worksheet"] = options["worksheet"] or None
-        with warnings.catch_warnings(record=True) as cautions:
-            warnings.simplefilter("always")
-            profiles = read_upload(*self._table, partial(read_profiles, **options))
-            self._adopt(profiles, radii, name)
-        notices = (self.state.worded(caution.message) for caution in cautions)
-        self.fit.value = escape("\n".join([name, profiles.summary, *dict.fromkeys(notices)]))
-
-    def _adopt(self, profiles: FittedProfiles, radii: list[float], name: str) -> None:
-        state, project, present = self.state, self.state.tuning.project, self.state.tuning.design
-        if radii or profiles.has_radii:
-            design = profiles.design(radii or None, profiles.frequency or present.frequency)
-            design = design.replace(polarization=profiles.polarization or present.polarization)
-            in_air = set(design.media) == {Medium()}
-            alike = design.polarization == present.polarization and (in_air or design.media == present.media)
-            if not alike or len(design.radii) != len(present.radii) or not np.allclose(design.radii, present.radii):
-                fresh = Project(design, name=Path(name).stem)
-                try:
-                    state.project, kept = fresh.replace(sources=project.sources, goals=project.goals), "are kept"
-                except DesignError:  # a source would lie on one of the new sheets
-                    state.project, kept = fresh, "could not be kept"
-                state.message = Message(
-                    f"{name} makes a new design{', in air' * in_air}. Your sources and goals {kept}."
-                )
-                return
-        if len(profiles) == 1 and present.sheets:
-            state.design = profiles.applied_to(present, [state.sheet])
-            state.message = Message(f"{name} is now on sheet {state.sheet + 1}.")
-        elif len(profiles) in (len(present.sheets), sum(bool(sheet.profiles) for sheet in present.sheets)):
-            state.design = profiles.applied_to(present)
-        else:
-            raise DesignError(
-                f"{name} has {len(profiles)} sheets and this design has {len(present.sheets)}: "
-                "type their radii under Table, and read it again."
-            )
+            show(self._tables, True)
+            self._tables.receive(name, content)
 
     def _save(self) -> None:
-        project = self.state.tuning.project
+        project = self.state.project
         self.courier.download(file_name(project.name, ".json"), to_json(project).encode())
 
-    def _download(self) -> None:
-        state, tuning = self.state, self.state.tuning
-        exports = {"ray": "cut"} | dict.fromkeys(FIGURE_SUFFIXES, "figure")
-        export = EXPORTS[exports.get(self.chosen, self.chosen)]
-        on_show: dict[str, Any] = {"radius": state.circle_radius, "part": state.part, "M": tuning.M}
+    def _on_show(self) -> dict[str, Any]:
+        """Every option of any export that the page's view settles."""
+        state = self.state
         if self.chosen == "ray":
-            on_show = {"phi": state.line_angle, "extent": state.extent, "part": state.part}
-        options = {option: value for option, value in on_show.items() if option in export.options}
+            return {"phi": state.line_angle, "extent": state.extent, "part": state.part}
+        on_show = {"radius": state.circle_radius, "part": state.part, "M": state.tuning.M}
+        if self.chosen in FIGURE_SUFFIXES:
+            on_show |= {name: getattr(state, name) for name in _DISPLAY}
+            on_show |= {"length_unit": "mm" if state.units == "SI" else "wavelength"}
+        return on_show
+
+    def _download(self) -> None:
+        state, tuning, export = self.state, self.state.tuning, self._export
+        wanted = self._on_show() | {name: value for name, value in self.options.values.items() if value is not None}
+        options = {option: value for option, value in wanted.items() if option in export.options}
         if self.chosen in FIGURE_SUFFIXES:
             name = file_name(tuning.project.name, self.chosen)
         else:
             name = file_name(f"{tuning.project.name}-{self.chosen}", export.suffix_for(tuning.project, **options))
-        write = partial(export.write, project=tuning.project, result=state.result, **options)
+        write = partial(
+            export.write, project=tuning.project, result=state.result if export.needs_result else None, **options
+        )
         self.courier.download(name, written(name, write))
         state.dismiss()
-        if export.needs_result and not state.solution.converged:
+        if export.needs_result and not state.result.converged:
             state.message = Message(f"The field in {name} has not converged: raise M, or tick auto.", "error")
 
     def _copy(self) -> None:
-        self.courier.copy_text(to_script(self.state.tuning))
+        self.courier.copy_text(self._script())
         self.state.message = Message("Copied.")

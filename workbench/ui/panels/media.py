@@ -10,12 +10,14 @@ from workbench.model import PEC, Medium, checks
 from workbench.ui.kit.controls import Choice, Entry, Switch, bound
 from workbench.ui.kit.panel import Panel
 from workbench.ui.kit.parts import column, heading, note, row, show
-from workbench.ui.state.tuning import layer_names
 from workbench.ui.state.units import SYSTEMS
 
 
 class MediaPanel(Panel):
-    """The rest of the design. `entries[layer]["eps"]` and `["mu"]` take complex numbers."""
+    """The rest of the design. `entries[layer]["eps"]` and `["mu"]` take complex numbers.
+
+    A layer that is a sheet's board also has a thickness in mm, `entries[layer]["thickness"]`.
+    """
 
     def build(self) -> Sequence[w.Widget]:
         state = self.state
@@ -32,11 +34,9 @@ class MediaPanel(Panel):
         self.frequency = Entry(
             state,
             "Frequency (GHz)",
-            "Lengths stay fixed in wavelengths, so this scales the device. For a fixed device see Build, Bandwidth.",
+            "What is given in mm stays in mm: boards, copper and pins, and in mm mode every length. The rest scales.",
             lambda: state.tuning.design.frequency / 1e9,
-            lambda value: state.commit(
-                state.tuning.with_design(frequency=1e9 * checks.positive_number("frequency", value))
-            ),
+            lambda value: state.move_frequency(1e9 * checks.positive_number("frequency", value)),
         )
         options = [(label, name) for name, label in SYSTEMS.items()]
         self.units = Choice(
@@ -61,10 +61,13 @@ class MediaPanel(Panel):
         for layer in range(len(self.entries), len(media)):
             self.entries.append({name: self._entry(layer, name) for name in ("eps", "mu")})
             line = row(note(), *self.entries[layer].values(), classes="wb-medium")
+            self.entries[layer]["thickness"] = self._thickness(layer)
+            line.children = [*line.children, self.entries[layer]["thickness"]]
             self.layers.children = [*self.layers.children, line]
-        names = layer_names(len(media) - 1)
+        names = self.state.tuning.layer_names
         for layer, line in enumerate(self.layers.children):
             show(line, layer < len(media) and media[layer] is not PEC)
+            show(self.entries[layer]["thickness"], self.state.tuning.is_board(layer))
             line.children[0].value = names[min(layer, len(names) - 1)].removeprefix("the ")
         super().refresh()
 
@@ -84,6 +87,21 @@ class MediaPanel(Panel):
             lambda: getattr(self._medium(layer), name),
             partial(self._set, layer, name),
         )
+
+    def _thickness(self, layer: int) -> Entry:
+        state = self.state
+
+        def read() -> float | None:
+            design = state.tuning.design
+            board = state.tuning.is_board(layer)
+            return 1e3 * design.wavelength * (design.radii[layer] - design.radii[layer - 1]) if board else None
+
+        def write(mm: float) -> None:
+            state.commit(state.tuning.with_thickness(layer, mm))
+
+        return Entry(
+            state, "mm", "The thickness of this board. The sheet on it stays where it is.", read, write
+        ).add_class("wb-thickness")
 
     def _medium(self, layer: int) -> Medium:
         found = self.state.tuning.design.media[layer : layer + 1]

@@ -10,6 +10,7 @@ import numpy as np
 
 from workbench.model import Design, DesignError, checks
 from workbench.model.sheet import KINDS
+from workbench.realization.process import Process
 from workbench.synthesis.optimizer import synthesize
 from workbench.synthesis.outcome import Synthesis
 from workbench.synthesis.watch import Status
@@ -17,11 +18,36 @@ from workbench.ui.kit.chart import Chart
 from workbench.ui.kit.controls import Action, Switch
 from workbench.ui.kit.form import Field, Form, Runner
 from workbench.ui.kit.panel import Panel
-from workbench.ui.kit.parts import show
+from workbench.ui.kit.parts import heading, show
 from workbench.ui.kit.scales import round_up, ticks
 from workbench.ui.panels.goals import GoalPanel
+from workbench.ui.state.core import State
 from workbench.ui.state.jobs import Job
 from workbench.ui.state.tuning import Tuning
+from workbench.ui.state.units import DEGREES, PERCENT, WAVELENGTHS, Unit
+
+
+def _process_of(tuning: Tuning) -> Process | None:
+    """A printed design is always designed for its copper."""
+    return tuning.process if tuning.is_printed else tuning.project.process
+
+
+def _usual_seconds(state: State) -> float:
+    slow = _process_of(state.tuning) or any(goal.band for goal in state.tuning.project.goals)
+    return min(60 if slow else 15, state.allowance.seconds or math.inf)
+
+
+def _usual_K(state: State) -> int:
+    return state.tuning.highest_K or 5
+
+
+def _usual_limit(state: State) -> float:
+    return max(state.tuning.design.radii, default=0) + 0.5
+
+
+def _usual_bound(state: State) -> float | str:
+    return "the cells' reach" if _process_of(state.tuning) else 15
+
 
 _MAIN = (
     Field(
@@ -31,20 +57,33 @@ _MAIN = (
         False,
         [("random designs", False), ("this design", True)],
     ),
-    Field("time_limit", "Time limit (s)", "Stop with the best so far after this long.", 15.0),
+    Field("time_limit", "Time limit (s)", "Stop with the best so far after this long.", empty=_usual_seconds),
 )
 _MORE = (
-    Field("K", "K", "The order of the profiles; empty for the design's own."),
-    Field("starts", "Starts", "How many random starts; empty for as many as time allows."),
+    Field("free_radii", "choose the radii", "Let the optimiser move the sheets too. Bandwidth comes from that.", False),
+    Field("max_sheets", "Most sheets", "Let it choose how many sheets there are, up to this.", empty="as now"),
+    Field("max_radius", "Outer limit", "How far out a sheet may go.", unit=WAVELENGTHS, empty=_usual_limit),
+    Field("min_gap", "Least gap", "How close moving sheets may come.", 0.1, unit=WAVELENGTHS),
+    Field("K", "K", "The order of the profiles; empty for the design's own.", empty=_usual_K),
+    Field("starts", "Starts", "How many random starts.", empty="as time allows"),
     Field("seed", "Seed", "The same seed and number of starts give the same design.", 0),
-    Field("max_susceptance", "Largest |η₀B|", "The bound at every angle; empty for 15."),
-    Field("max_inductive", "Most inductive", "The bound on −η₀B; 0 keeps every cell capacitive."),
-    Field("mirror", "Mirror axis (°)", "Make every profile symmetric about this direction."),
-    Field("robust", "Robust to (%)", "Optimise the result expected when each coefficient is off by this much.", 0.0),
-    Field("max_sheets", "Grow to N", "Add sheets, up to this many, while an aim is not met."),
-    Field("free_radii", "move the radii", "Let the optimiser move the sheets too.", False),
-    Field("min_gap", "Least gap (λ)", "How close moving sheets may come.", 0.1),
-    Field("max_radius", "Outer limit (λ)", "How far out a moving sheet may go; empty for half a wavelength more."),
+    Field("max_susceptance", "Largest |η₀B|", "The bound at every angle.", empty=_usual_bound),
+    Field("max_inductive", "Most inductive", "The bound on −η₀B; 0 keeps every cell capacitive.", empty="as above"),
+    Field("mirror", "Mirror axis", "Make every profile symmetric about this direction.", unit=DEGREES, empty="none"),
+    Field(
+        "robust",
+        "Robust to",
+        "Optimise the result expected when each coefficient is off by this much.",
+        0.0,
+        unit=PERCENT,
+    ),
+    Field(
+        "etching_mm",
+        "Etching",
+        "Optimise the result expected when every copper edge is off by this much.",
+        0.0,
+        unit=Unit(1e3, "µm"),
+    ),
     Field(
         "kinds",
         "Profiles",
@@ -52,20 +91,24 @@ _MORE = (
         None,
         [("each sheet's own", None), ("electric", KINDS[:1]), ("electric, magnetic", KINDS[:2]), ("all three", KINDS)],
     ),
-    Field("min_power", "Least power", "As a share of the bare source's; empty for a half, and 0 for no floor."),
+    Field("min_power", "Least power", "As a share of the bare source's; 0 for no floor.", empty=0.5),
     Field("ridge", "Ridge", "Larger gives gentler designs.", 0.004),
     Field("lossy", "allow loss", "Tune the conductance too.", False),
 )
 
 
 class SynthesisPanel(Panel):
-    """The best design so far goes on show as it is found, unless you are changing the design yourself."""
+    """Edits the `goals` and runs `synthesize` in the background, for ideal sheets or for the project's process.
 
-    watches = ("tuning",)
+    The best design so far goes on show as it is found, unless you are changing the design yourself.
+    """
+
+    watches = ("tuning", "settled")
 
     def build(self) -> Sequence[w.Widget]:
         state = self.state
         self.found: Synthesis | None = None
+        self._process = Process()
         self._before: Tuning | None = None
         self._followed: Design | None = None
         self._history: list[tuple[float, float]] = []
@@ -74,10 +117,17 @@ class SynthesisPanel(Panel):
         self._expanded = False
         self.expand = Switch(
             state,
-            "more options",
-            "Bounds, symmetry, robustness and more. Unticked, the defaults apply.",
+            "more options: radii, sheets, bounds…",
+            "Radii, the number of sheets, bounds, symmetry and robustness. Unticked, the defaults apply.",
             lambda: self._expanded,
             self._expand,
+        )
+        self.printed = Switch(
+            state,
+            "design for printed boards",
+            "Keep to what copper patches can do, and end with a board. The process is set under Build.",
+            lambda: _process_of(state.tuning) is not None,
+            self._print,
         )
         self.keep = Action(state, "Keep", "Carry on with the design that was found.", self._keep, lambda: self.found)
         self.discard = Action(state, "Discard", "Go back to the design you had.", self._discard, lambda: self.found)
@@ -86,7 +136,22 @@ class SynthesisPanel(Panel):
         )
         self.chart = Chart()
         show(self.chart, False)
-        return [self.goals, self.options, self.expand, self.more, self.runner, self.chart]
+        return [
+            self.goals,
+            heading("Search"),
+            self.printed,
+            self.options,
+            self.expand,
+            self.more,
+            self.runner,
+            self.chart,
+        ]
+
+    def _print(self, on: bool) -> None:
+        tuning = self.state.tuning
+        if tuning.is_printed and not on:
+            raise DesignError("this design is printed, so it is always designed for its copper.")
+        self.state.commit(tuning.with_project(process=self._process if on else None))
 
     def _expand(self, expanded: bool) -> None:
         self._expanded = expanded
@@ -97,6 +162,8 @@ class SynthesisPanel(Panel):
             self.runner.job.cancel.set()
             self.found, self.runner.report = None, ""
             show(self.chart, False)
+        self._process = self.state.tuning.project.process or self._process
+        show(self.more.controls["etching_mm"], _process_of(self.state.tuning) is not None)
         if not self.state.dragging:
             super().refresh()
 
@@ -107,18 +174,23 @@ class SynthesisPanel(Panel):
     def _arguments(self, tuning: Tuning) -> dict[str, Any]:
         allowance = self.state.allowance
         options = self.options.values | (self.more.values if self._expanded else {f.name: f.default for f in _MORE})
-        allowance.require(
-            "the time limit", checks.positive_number("time limit", options["time_limit"]), allowance.seconds
-        )
+        if options["time_limit"] is None:
+            options["time_limit"] = _usual_seconds(self.state)
+        seconds = checks.positive_number("time limit", options["time_limit"])
+        allowance.require("the time limit", seconds, allowance.seconds)
         allowance.require("K", checks.real_number("K", options["K"] or 0), allowance.K)
         allowance.require("N", checks.real_number("N", options["max_sheets"] or 0), allowance.sheets)
-        if options["mirror"] is not None:
-            options["mirror"] = math.radians(checks.real_number("mirror", options["mirror"]))
-        return options | {
-            "robust": options["robust"] / 100 or None,
-            "locked": tuning.locks,
-            "workers": allowance.workers,
-        }
+        etching, process = options.pop("etching_mm"), _process_of(tuning)
+        if process:
+            outermost = options["max_radius"] or _usual_limit(self.state)
+            moving = options["free_radii"] or options["max_sheets"]
+            count = int(max(options["max_sheets"] or 0, len(tuning.sheet_indices)))
+            radii = [outermost] * count if moving else [tuning.design.radii[i] for i in tuning.sheet_indices]
+            allowance.require(
+                "the number of printed cells", round(math.tau * sum(radii) / process.pitch), allowance.cells
+            )
+            options |= {"process": process, "etching_mm": etching or None}
+        return options | {"robust": options["robust"] or None, "locked": tuning.locks, "workers": allowance.workers}
 
     def _start(self) -> None:
         tuning = self.state.tuning
@@ -146,7 +218,7 @@ class SynthesisPanel(Panel):
 
     def _finish(self, found: Synthesis | None) -> None:
         found = found if self._is_current() else None
-        self.found, self.runner.report = found, str(found or "")
+        self.found, self.runner.report = found, self.state.worded(found or "")
         if found:
             self._draw_costs()
             self._follow_best(found.design)

@@ -12,6 +12,7 @@ from workbench.ui.kit.controls import Action, Choice, Slider, Switch, bound
 from workbench.ui.kit.panel import Panel
 from workbench.ui.kit.parts import column, row, show
 from workbench.ui.panels.coefficients import CoefficientPanel
+from workbench.ui.panels.hold import HoldPanel
 from workbench.ui.panels.sources import SourcePosition
 from workbench.ui.state.units import DEGREES
 
@@ -61,7 +62,7 @@ class SheetPanel(Panel):
         state = self.state
         index = state.tuning.room_beyond(state.sheet)
         state.commit(state.tuning.with_sheet_added(index))
-        state.sheet = index
+        state.sheet = state.tuning.owners[index]
 
     def refresh(self) -> None:
         for control in (self.picker, self.rotation):
@@ -142,7 +143,7 @@ class TruncationPanel(Panel):
 
 
 class TunePanel(Panel):
-    """Every slider of a design: `sheets`, `coefficients`, `radii`, `position` of the source, and `truncation`."""
+    """Every slider: `sheets`, `coefficients`, `radii`, `position` of the source, `hold` and `truncation`."""
 
     css = "wb-panel wb-tune"
 
@@ -152,4 +153,5 @@ class TunePanel(Panel):
         self.radii = RadiusPanel(self.state, embedded=True)
         self.position = SourcePosition(self.state, embedded=True)
         self.truncation = TruncationPanel(self.state, embedded=True)
-        return [self.sheets, self.coefficients, self.radii, self.position, self.truncation]
+        self.hold = HoldPanel(self.state, embedded=True)
+        return [self.sheets, self.coefficients, self.radii, self.position, self.hold, self.truncation]

@@ -64,6 +64,7 @@ class Background:
     def interrupt(self) -> None:
         """The hand has moved: forget what was asked for. Whoever still wants it asks again."""
         self._wanted, self._moved = [], time.monotonic()
+        self._changed(False)
 
     def is_set(self) -> bool:
         """Whether the running task should stop, so that this serves as its `cancel` event."""

@@ -5,39 +5,39 @@ import logging
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import traitlets as t
 import xarray as xr
 
 from workbench import gallery
-from workbench.engine.convergence import solve_modes
 from workbench.engine.dataset import to_dataset
 from workbench.engine.fields import PARTS
 from workbench.engine.solution import Solution
 from workbench.goals.base import Goal
-from workbench.goals.merit import FigureOfMerit, figure_of
+from workbench.goals.merit import FigureOfMerit
 from workbench.io.project import Project, as_project
 from workbench.model import Design, DesignError, Profile, checks
 from workbench.model.design import as_design
 from workbench.model.limits import MAX_M
 from workbench.model.sheet import KINDS
-from workbench.model.sources import Excitation, as_sources, named_order, outermost_radius, source_layer
+from workbench.model.sources import Excitation, as_sources, outermost_radius
+from workbench.plotting.quantities import QUANTITIES
 from workbench.support.extras import MissingExtraError
-from workbench.ui.state.allowance import current_allowance
+from workbench.ui.state.allowance import Allowance, current_allowance
 from workbench.ui.state.background import Background
+from workbench.ui.state.feeds import with_feed
+from workbench.ui.state.framing import revealing_angle
+from workbench.ui.state.frequency import with_frequency
 from workbench.ui.state.history import History
 from workbench.ui.state.naming import renamed_if_edited
+from workbench.ui.state.solving import LIVE_M, LiveSolver
 from workbench.ui.state.tuning import Tuning
 from workbench.ui.state.units import SYSTEMS, Unit, length_unit
 from workbench.ui.state.wording import in_page_terms
 
 DEFAULT_PROJECT = "mode-converter"
-QUANTITIES = ("real", "magnitude", "phase", "dB")
 
-# Where automatic M stops when going on to the limit would stall the page.
-_LIVE_M = 400
 # Long enough for the messages of a fast drag to pile up and be answered once.
 _GATHER_SECONDS = 0.005
 
@@ -83,6 +83,7 @@ class State(t.HasTraits):
     units = t.Enum(tuple(SYSTEMS), "normalised")
 
     view = t.Unicode("Field", help="The name of the large figure on show.")
+    polar = t.Bool(True, help="Whether the far field is drawn round a circle.")
     quantity = t.Enum(QUANTITIES, "real")
     part = t.Enum(PARTS, "total")
     phase = t.Float(help="ωt, in radians.")
@@ -96,16 +97,15 @@ class State(t.HasTraits):
 
     def __init__(self, project: Project | Design | str = DEFAULT_PROJECT) -> None:
         super().__init__()
-        self.allowance, self.history, self.lock = current_allowance(), History(), threading.RLock()
-        self.dragging, self._dragging_M = False, 0
+        self.history, self.lock, self.dragging = History(), threading.RLock(), False
+        self.background = Background(self.guarded, self._background_changed, lambda: self.allowance.seconds)
+        self._solver = LiveSolver(self.background, current_allowance())
         self.dragged: object = None
         self.touched = ""
         self._gesture: object = None
         self._step: object = None
         self._pending: dict[tuple[object, object], Callable[[], object]] = {}
-        self._solved = lru_cache(maxsize=8)(self._solve)
         self._result: tuple[Solution, xr.Dataset] | None = None
-        self.background = Background(self.guarded, self._background_changed, lambda: self.allowance.seconds)
         self._show(Tuning(_as_project(project)), reframe=True)
         self.units = self.tuning.project.units or self.units
 
@@ -155,16 +155,26 @@ class State(t.HasTraits):
 
     @property
     def result(self) -> xr.Dataset:
-        """The dataset that `solve` gives for what is on show."""
+        """The dataset that `solve` gives for what is on show. For a printed design it waits for the copper."""
         self.flush()
         if self._result is None or self._result[0] is not self.solution:
-            self._result = self.solution, to_dataset(self.solution)
+            tuning = self.tuning
+            self._result = self.solution, to_dataset(self._solver.final_solution(tuning.design, tuning.terms, tuning.M))
         return self._result[1]
 
     @property
     def length(self) -> Unit:
         """The unit that lengths are shown in."""
         return length_unit(self.tuning.design, self.units)
+
+    @property
+    def allowance(self) -> Allowance:
+        """How much computing this user may ask for."""
+        return self._solver.allowance
+
+    @allowance.setter
+    def allowance(self, allowance: Allowance) -> None:
+        self._solver.allowance = allowance
 
     # Changing the tuning.
 
@@ -205,14 +215,37 @@ class State(t.HasTraits):
         self.commit(tuning)
 
     def move_source(self, term: int, rho: float, phi: float) -> None:
-        """`tune` the place of a line source.
+        """`tune` the place of a line source, or of the feed that a port drives.
 
         Args:
             term: Its index in the source on show.
             rho: In wavelengths.
             phi: In radians.
         """
-        self.tune(self.tuning.with_term(term, rho=rho, phi=phi))
+        if (feed := self.tuning.terms[term].feed) is None:
+            self.tune(self.tuning.with_term(term, rho=rho, phi=phi))
+        else:
+            self.move_feed(feed, rho, phi)
+
+    def move_feed(self, index: int, rho: float, phi: float) -> None:
+        """`tune` the place of a coaxial feed.
+
+        Args:
+            index: Which of the design's feeds.
+            rho: In wavelengths.
+            phi: In radians.
+        """
+        self.tune(with_feed(self.tuning, index, rho=rho, phi=phi))
+
+    def move_frequency(self, frequency: float, in_mm: bool = False) -> None:
+        """`tune` the frequency. Boards, copper, pins and the height keep their size in mm.
+
+        Args:
+            frequency: In Hz.
+            in_mm: Keep every length in mm, as mm mode and a printed design always do. Otherwise radii and positions
+                stay as they are in wavelengths.
+        """
+        self.tune(with_frequency(self.tuning, frequency, in_mm or self.units == "SI"))
 
     def move_profile(self, profile: Profile) -> None:
         """`tune` the shape of the chosen sheet.
@@ -244,13 +277,16 @@ class State(t.HasTraits):
                 note(present)
 
     def _show(self, tuning: Tuning, reframe: bool) -> None:
-        self.allowance.check(tuning)
-        for source in tuning.project.sources:
-            for term in as_sources(source):
-                source_layer(tuning.design, term)
-        solution = self.solution_for(tuning.design, tuning.source, tuning.M)
-        with self.hold_trait_notifications():
-            if not self.trait_has_value("tuning") or tuning.origin is not self.tuning.origin:
+        self.allowance.check(tuning.checked())
+        if opened := not self.trait_has_value("tuning") or tuning.origin is not self.tuning.origin:
+            self._solver.references = {}
+        with self.lock, self.hold_trait_notifications():
+            solution = self.solution_for(tuning.design, tuning.source, tuning.M)
+            if opened or tuning != self.tuning:
+                self.background.interrupt()
+                self._solver.design = tuning.design
+                self.solution_for(tuning.design, tuning.source, tuning.M)  # asks again for its copper
+            if opened:
                 self.sheet, self.kind, self.lossy, self.term = 0, "electric", False, 0
             self.tuning, self.solution, self.message = tuning, solution, Message()
             if sheets := tuning.design.sheets:
@@ -265,7 +301,12 @@ class State(t.HasTraits):
 
     def _frame(self, afresh: bool) -> None:
         """Fit the map and the cuts to the device, when it is new or has outgrown the map."""
-        reach = outermost_radius(self.tuning.design, self.tuning.terms) or 1.0
+        project = self.tuning.project
+        marked = [term for source in project.sources for term in as_sources(source)]
+        marked += [term for goal in project.goals for term in goal.apparent_sources]
+        reach = outermost_radius(project.design, marked) or 1.0
+        if afresh:
+            self.line_angle = revealing_angle(self.tuning, self.solution)
         if afresh or reach > self._framed * 1.3 or reach < self._framed / 2:
             self._framed: float = reach
             self.extent, self.circle_radius, self.line_offset = 1.5 * reach, float(f"{1.25 * reach:.2g}"), 0.0
@@ -273,26 +314,15 @@ class State(t.HasTraits):
     def solution_for(self, design: Design, source: Excitation, M: int | None = None) -> Solution:
         """A solution within this user's allowance. The last few are kept.
 
+        For a printed design it is the fast model's until the background has solved the copper: see its
+        `design.sheet_model`.
+
         Args:
             design: Any design.
             source: One source or a coherent sum.
             M: A forced M, or None for automatic.
         """
-        sources, most = as_sources(source), self.allowance.M
-        if M is not None:
-            return self._solved(design, sources, M, most)
-        if not design.is_smooth:
-            return self._solved(design, sources, None, most)
-        if self.dragging and self.tuning.M is None and named_order(sources) == 0:
-            # The M that served a moment ago will nearly always do, and saves the search.
-            again = self._solved(design, sources, self._dragging_M, most)
-            if again.converged:
-                return again
-        quick = self._solved(design, sources, None, min(_LIVE_M, most))
-        return quick if quick.converged or self.dragging else self._solved(design, sources, None, most)
-
-    def _solve(self, design: Design, sources: Any, M: int | None, max_M: int) -> Solution:
-        return solve_modes(design, sources, M, max_M=max_M)
+        return self._solver.solution(design, as_sources(source), M)
 
     def figure(self, goal: Goal) -> FigureOfMerit:
         """The best figure for the present design that can be had at once. `caveat` says whether it is final.
@@ -300,7 +330,7 @@ class State(t.HasTraits):
         Args:
             goal: Any goal.
         """
-        return figure_of(goal, self.solution_for(self.tuning.design, goal.source))
+        return self._solver.figure(goal, self.tuning.design, tuple(self.tuning.project.goals))
 
     def caveat(self, goal: Goal) -> str:
         """A few words on why `figure` is not yet final, or nothing when it is.
@@ -308,7 +338,14 @@ class State(t.HasTraits):
         Args:
             goal: Any goal.
         """
-        return ""
+        figure = self.figure(goal)
+        caveats = {"fast model": figure.sheet_model == "fast model", "band not yet searched": figure.spot_checks}
+        return ", ".join(caveat for caveat, applies in caveats.items() if applies)
+
+    @property
+    def is_polishing(self) -> bool:
+        """True from the end of a held drag until the background has polished its design."""
+        return False
 
     def wait(self) -> None:
         """Block until the background has solved the copper, searched the bands and polished a held design."""
@@ -393,13 +430,16 @@ class State(t.HasTraits):
     def press(self) -> None:
         """A drag begins. Until `forget_gesture`, each control's edits are one step of undo."""
         self.flush()
-        self._gesture, self.dragging, self._dragging_M = object(), True, min(self.solution.M, _LIVE_M)
+        with self.lock:
+            self._gesture, self.dragging = object(), True
+            self._solver.dragging_M = min(self.solution.M, LIVE_M) if self.tuning.M is None else 0
+            self.background.interrupt()
 
     def release(self) -> None:
         """The drag ends, though its last value may still be on its way."""
         self.flush()
         with self.guarded(), self.hold_trait_notifications():
-            self.dragging = False
+            self.dragging, self._solver.dragging_M = False, None
             self.solution = self.solution_for(self.tuning.design, self.tuning.source, self.tuning.M)
             self._frame(afresh=False)
             self.settled += 1

@@ -7,9 +7,19 @@ from typing import Any
 from workbench.goals.base import Goal
 from workbench.io.project import Project
 from workbench.model import Design, DesignError, Profile, Sheet, checks
-from workbench.model.boards import board_owners, moved_with_board
+from workbench.model.boards import board_owners, moved_with_board, sheet_numbers
+from workbench.model.fast_ring import FastRing
 from workbench.model.limits import MAX_K
-from workbench.model.sources import Excitation, Source, as_excitation, as_sources, occupied_radii, plain_source
+from workbench.model.sources import (
+    Excitation,
+    Source,
+    as_excitation,
+    as_sources,
+    occupied_radii,
+    plain_source,
+    source_layer,
+)
+from workbench.realization.process import Process
 
 # The gap, in wavelengths, at which a new outermost sheet is placed.
 _NEW_GAP = 0.3
@@ -48,6 +58,11 @@ class Tuning:
         sources = tuple(dict.fromkeys(missing))
         if not project.sources and not sources:
             sources = (plain_source(project.design),)
+        if any(isinstance(sheet.ring, FastRing) for sheet in project.design.sheets):
+            plain = (
+                s.replace(electric=s.ring.copper) if isinstance(s.ring, FastRing) else s for s in project.design.sheets
+            )
+            object.__setattr__(self, "project", project := project.replace(design=project.design.replace(sheets=plain)))
         if sources:
             object.__setattr__(self, "project", project.replace(sources=(*project.sources, *sources)))
         if self.origin is None:
@@ -67,6 +82,28 @@ class Tuning:
     def terms(self) -> tuple[Source, ...]:
         return as_sources(self.source)
 
+    @property
+    def is_printed(self) -> bool:
+        return any(sheet.ring is not None for sheet in self.design.sheets)
+
+    @property
+    def process(self) -> Process:
+        """What cuts its printed rings: the project's process, or else the usual one."""
+        return self.project.process or Process()
+
+    @property
+    def highest_K(self) -> int:
+        """Of the electric profiles."""
+        tunable = (index for index in self.sheet_indices if self.is_tunable(index, "electric"))
+        return max((self.profile(index, "electric").K for index in tunable), default=0)
+
+    def checked(self) -> "Tuning":
+        """This tuning, unless one of its sources, on show or not, cannot stand where it is."""
+        for source in self.project.sources:
+            for term in as_sources(source):
+                source_layer(self.design, term)
+        return self
+
     @cached_property
     def owners(self) -> list[int]:
         """For each of the design's sheets, itself, or the sheet whose board it is the face of."""
@@ -77,9 +114,13 @@ class Tuning:
         """The sheets that a user sees: a board is part of its sheet, so its bare face is left out."""
         return [index for index, owner in enumerate(self.owners) if index == owner]
 
+    @cached_property
+    def _numbers(self) -> list[int]:
+        return sheet_numbers(self.design)
+
     def number(self, index: int) -> int:
         """What the page calls the design's sheet `index`, counting from 1."""
-        return self.sheet_indices.index(self.owners[index]) + 1
+        return self._numbers[index]
 
     def is_board(self, layer: int) -> bool:
         return 0 < layer < len(self.owners) and self.owners[layer - 1] == self.owners[layer]
@@ -142,19 +183,26 @@ class Tuning:
         return Profile() if profile is None else profile
 
     def with_profile(self, index: int, kind: str, profile: Profile) -> "Tuning":
-        return self.with_sheet(index, **{kind: profile})
+        """With one profile replaced. A printed ring is cut again to it."""
+        if self.design.sheets[index].ring is None:
+            return self.with_sheet(index, **{kind: profile})
+        if kind != "electric" or profile.coefficients.real.any():
+            raise DesignError(f"sheets[{index}] is printed copper: only its susceptance can be tuned.")
+        return self.with_project(design=self.process.recut(self.design, index, profile))
 
     def with_radius(self, index: int, radius: float) -> "Tuning":
-        """With one sheet moved, and its board with it."""
-        return self.with_project(design=moved_with_board(self.design, index, radius))
+        """With one sheet moved, and its board with it. A printed ring is cut again to fit."""
+        if self.design.sheets[index].ring is None:
+            return self.with_project(design=moved_with_board(self.design, index, radius))
+        return self.with_project(design=self.process.recut(self.design, index, radius=radius))
 
-    def with_thickness(self, layer: int, thickness: float) -> "Tuning":
+    def with_thickness(self, layer: int, mm: float) -> "Tuning":
         """With the bare face of the board in `layer` moved."""
-        owner = self.owners[layer]
+        if not self.is_board(layer):
+            raise DesignError("that layer is no board: move the sheets beside it instead.")
+        owner, thickness = self.owners[layer], checks.positive_number("thickness", mm) / (1e3 * self.design.wavelength)
         face, side = (layer - 1, -1) if owner == layer else (layer, 1)
-        return self.with_sheet(
-            face, radius=self.design.radii[owner] + side * checks.positive_number("thickness", thickness)
-        )
+        return self.with_sheet(face, radius=self.design.radii[owner] + side * thickness)
 
     @property
     def locks(self) -> list[tuple[int, str, str]]:
@@ -190,19 +238,20 @@ class Tuning:
         return next(gaps, len(radii))
 
     def with_sheet_added(self, index: int) -> "Tuning":
-        """With a transparent sheet in layer `index`, so that the field is unchanged."""
+        """With a transparent sheet in layer `index`, so that the field is unchanged; among rings, a faint ring."""
         design, edges = self.design, (0.0, *self.design.radii)
         radius = (edges[index] + edges[index + 1]) / 2 if index < len(design.sheets) else edges[-1] + _NEW_GAP
         lines = occupied_radii(design, (term for source in self.project.sources for term in as_sources(source)))
+        if index == 0 and design.feeds:
+            radius = (max(lines[: len(design.feeds)]) + (edges[1] if design.sheets else max(lines) + 2 * _NEW_GAP)) / 2
         while any(abs(rho - radius) < 1e-3 * radius for rho in lines) and radius > 1.01 * edges[index]:
             radius = (2 * radius + edges[index]) / 3
-        tuned = [
-            i for i, sheet in enumerate(design.sheets) if sheet.electric is not None and self.is_tunable(i, "electric")
-        ]
-        K = max((self.profile(i, "electric").K for i in tuned), default=2)
-        sheets = _insert(tuple(design.sheets), index, Sheet(radius, Profile().with_order(K)))
-        grown = self.with_design(sheets=sheets, media=_insert(tuple(design.media), index, design.media[index]))
-        return grown.replace(notes=_insert(self.notes, index, Notes()))
+        sheets = _insert(tuple(design.sheets), index, Sheet(radius, Profile().with_order(self.highest_K or 2)))
+        grown = design.replace(sheets=sheets, media=_insert(tuple(design.media), index, design.media[index]))
+        if self.is_printed and not any(sheet.profiles for sheet in design.sheets):
+            grown = self.process.printed(grown)
+        added = (Notes(),) * (len(grown.sheets) - len(design.sheets))
+        return self.with_project(design=grown).replace(notes=(*self.notes[:index], *added, *self.notes[index:]))
 
     def with_sheet_removed(self, index: int) -> "Tuning":
         """Without one sheet and its board. The medium outside it spreads inward, except into the core."""
@@ -240,10 +289,6 @@ class Tuning:
         if not sources:
             raise DesignError("this is the only source: add another before removing it.")
         return self.with_project(sources=sources, goals=[g for g in self.project.goals if g.source in sources])
-
-
-def layer_names(sheets: int) -> list[str]:
-    return ["the core", *(f"gap {i}–{i + 1}" for i in range(1, sheets)), "the outside"][-sheets - 1 :]
 
 
 def _set(values: tuple[Any, ...], index: int, value: Any) -> tuple[Any, ...]:

@@ -1,6 +1,6 @@
 """The units that values are shown in. Inside, everything stays normalised."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from workbench.model import ETA0, Design
 from workbench.model.sheet import lossless_unit
@@ -13,6 +13,10 @@ class Unit(NamedTuple):
 
     scale: float
     symbol: str
+
+    def stored(self, shown: Any) -> Any:
+        """The value that is shown as `shown`. Dividing by 1e-9 would make 8 GHz into 7999999999.999999 Hz."""
+        return shown / self.scale if self.scale >= 1 else shown * float(f"{1 / self.scale:.15g}")
 
     def after(self, label: str) -> str:
         """Such as "Pitch (mm)"."""

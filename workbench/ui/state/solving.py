@@ -1,0 +1,111 @@
+"""Solves that keep up with the hand. Copper and the search of a band follow in the background."""
+
+from functools import lru_cache, partial
+from typing import Any
+
+from workbench.engine.convergence import solve_modes
+from workbench.engine.fast_model import fast_model
+from workbench.engine.solution import Solution
+from workbench.goals import Goal
+from workbench.goals.merit import FigureOfMerit, figure_of, figures_of
+from workbench.model import Design, Source
+from workbench.model.sources import named_order
+from workbench.ui.state.allowance import Allowance
+from workbench.ui.state.background import Background
+
+# Where automatic M stops when going on to the limit would stall the page.
+LIVE_M = 400
+# The design's own frequency, and three in each band.
+_REFERENCES = 16
+
+Sources = tuple[Source, ...]
+
+
+def has_copper(design: Design) -> bool:
+    """True when some ring is to be solved full-wave."""
+    return any(sheet.ring and sheet.ring.sheet_model == "copper" for sheet in design.sheets)
+
+
+class LiveSolver:
+    """Gives the best answer that can be had at once, and asks `background` for a better one when the hand rests.
+
+    `dragging_M` is the M that served when the present drag began, or None at rest. `design` is the one being tuned,
+    whose copper corrects the fast model from then on.
+    """
+
+    def __init__(self, background: Background, allowance: Allowance) -> None:
+        self.allowance, self._background = allowance, background
+        self.dragging_M: int | None = None
+        self.design: Design | None = None
+        self.references: dict[float, Design] = {}
+        self._solved = lru_cache(maxsize=16)(solve_modes)
+
+    def solution(self, design: Design, sources: Sources, M: int | None = None) -> Solution:
+        """On the copper if that has been solved, and until then on the fast model."""
+        copper = self._eventually(self._copper, design, sources, M) if has_copper(design) else None
+        return copper or self._quick(design, sources, M)
+
+    def final_solution(self, design: Design, sources: Sources, M: int | None) -> Solution:
+        """On the copper, however long that takes."""
+        if not has_copper(design):
+            return self._quick(design, sources, M)
+        return self._background.known(self._copper, design, sources, M) or self._copper(design, sources, M)
+
+    def figure(self, goal: Goal, design: Design, beside: tuple[Goal, ...]) -> FigureOfMerit:
+        """Over a band, the worst once it has been found, and until then that of the edges and the middle.
+
+        The goals `beside` it that have the same band share its search.
+        """
+        if goal.band is None:
+            return figure_of(goal, self.solution(design, goal.sources))
+        together = tuple(other for other in beside if other.band == goal.band) if goal in beside else (goal,)
+        worst = self._eventually(self._worst, design, together)
+        return worst[together.index(goal)] if worst else figures_of(design, [goal], self._quick, quick=True)[0]
+
+    def _eventually(self, *task: object) -> Any:
+        return (self._background.get if self.dragging_M is None else self._background.known)(*task)
+
+    def _quick(self, design: Design, sources: Sources, M: int | None = None) -> Solution:
+        most = self.allowance.highest_M(design)
+        if has_copper(design):
+            known = self.references.get(design.frequency)
+            # Among other media, or at a forced M, the reference's copper would have to be solved again.
+            design = fast_model(design, known if known and known.media == design.media and M is None else None)
+        if M is not None or not design.is_smooth:
+            return self._solved(design, sources, M, None, most)
+        if self.dragging_M and named_order(sources) == 0:
+            # The M that served a moment ago will nearly always do, and saves the search.
+            again = self._solved(design, sources, self.dragging_M, None, most)
+            if again.converged:
+                return again
+        quick = self._solved(design, sources, None, None, min(LIVE_M, most))
+        final = quick.converged or self.dragging_M is not None
+        return quick if final else self._solved(design, sources, None, None, most)
+
+    def _copper(self, design: Design, sources: Sources, M: int | None) -> Solution:
+        solution = solve_modes(design, sources, M, None, self.allowance.highest_M(design))
+        if M is None and design == self.design:
+            self._refer_to(solution)
+        return solution
+
+    def _worst(self, design: Design, goals: tuple[Goal, ...]) -> tuple[FigureOfMerit, ...]:
+        solutions: dict[tuple[Design, Sources], Solution] = {}
+
+        def solve(shifted: Design, sources: Sources, refer: bool = False) -> Solution:
+            self._background.check()
+            if (shifted, sources) not in solutions:
+                solutions[shifted, sources] = solve_modes(shifted, sources, max_M=self.allowance.highest_M(shifted))
+            if refer:
+                self._refer_to(solutions[shifted, sources])
+            return solutions[shifted, sources]
+
+        figures = figures_of(design, goals, solve)
+        if has_copper(design) and design == self.design:
+            figures_of(design, goals, partial(solve, refer=True), quick=True)
+        return tuple(figures)
+
+    def _refer_to(self, solution: Solution) -> None:
+        """Let this copper correct the fast model at its frequency. One solve now fills the caches for the next drag."""
+        design = solution.design
+        solve_modes(fast_model(design, design), solution.sources, max_M=self.allowance.highest_M(design))
+        self.references = dict([*self.references.items(), (design.frequency, design)][-_REFERENCES:])
