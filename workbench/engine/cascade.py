@@ -81,7 +81,8 @@ def solve_truncated(
     mean[kept] = feedback
     error = max(relative_size(mean.reshape(1, len(mean), sheets, 2), faces), residual)
     solution = Solution(design, tuple(sources), faces, error, tolerance, background)
-    return _with_error_of_feeds(solution) if design.feeds else solution
+    is_judged = background.pins is None or (sheets and not background.pins.tail.any())
+    return solution if is_judged else _with_error_of_feeds(solution)
 
 
 def _with_error_of_feeds(solution: Solution) -> Solution:

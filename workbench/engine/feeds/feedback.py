@@ -11,7 +11,7 @@ import numpy as np
 from workbench.engine.coupling import Coupling
 from workbench.engine.feeds.pins import Pins, about_axis, direct_waves
 from workbench.engine.incident import Emitter, bare_field
-from workbench.engine.stack import INSIDE, Stack, cross
+from workbench.engine.stack import INSIDE, Stack, U, cross
 from workbench.engine.system import BandedFactors, FullFactors
 from workbench.support.blas import single_threaded
 
@@ -78,33 +78,48 @@ class FeedLoop:
 
     @cached_property
     def importance(self) -> np.ndarray:
-        """For each strength, the most H⁽²⁾ that it returns to the first sheet per unit J there."""
-        return np.abs(self.outgoing).max(axis=0) * np.abs(self.strengths).max(axis=1)
+        """The most H⁽²⁾ that each strength returns to the first sheet per unit J there: (strength, mode)."""
+        return np.abs(self.outgoing).max(axis=0)[:, None] * np.abs(self.strengths)
 
 
 class FedFactors:
-    """The `factors` of the sheets alone, with the `loop` added. Strengths below `negligible` are left out of it."""
+    """The `factors` of the sheets alone, with the `loop` added. Paths weaker than `negligible` are left out of it."""
 
     def __init__(
         self, factors: BandedFactors | FullFactors, coupling: Coupling, loop: FeedLoop, negligible: float
     ) -> None:
         self._factors, self._coupling, self._loop = factors, coupling, loop
-        chosen = loop.importance >= min(negligible, loop.importance.max())
-        driving = loop.on_sheets[loop.kept, coupling.channels, None] * loop.outgoing[loop.kept, None, chosen]
-        self._fields = factors.solve(driving)
-        self._currents, strengths = coupling.currents(self._fields), loop.strengths[chosen]
-        round_trip = strengths @ loop.standing_of(self._currents, coupling.channels)
-        self._strengths = np.linalg.solve(np.eye(len(strengths)) - round_trip, strengths)
+        matters, channels = loop.importance >= min(negligible, loop.importance.max()), coupling.channels
+        chosen, M = matters.any(axis=1), matters.shape[1] // 2
+        self._fields = factors.solve(
+            loop.on_sheets[loop.kept, channels, None] * loop.outgoing[loop.kept, None, chosen]
+        )
+        self._strengths = loop.strengths[chosen]
+
+        # The strengths per unit field, over the modes that reach the feeds. Yᵀ is Y with m and the sign of w reversed.
+        reach = np.abs(np.flatnonzero(matters.any(axis=0)) - M).max() + coupling.reach(M)
+        self._near = near = slice(None) if coupling.has_blocks or reach >= M else slice(M - reach, M + reach + 1)
+        signs = np.where(channels % 2 == U, 1, -1)[:, None]
+        per_current = signs * loop.standing[near, channels, None] * self._strengths.T[near, None]
+        self._per_field = (signs * coupling.currents(per_current[::-1])[::-1]).reshape(-1, len(self._strengths)).T
+        self._round_trips = np.linalg.inv(np.eye(len(self._strengths)) - self._driven_by(self._fields))
 
     def solve(self, right: np.ndarray) -> np.ndarray:
         """The mean fields under the bare fields `right`, both (mode, channel, ...)."""
         fields = self._factors.solve(right)
-        return fields + self._through_feeds(self._fields, self._coupling.currents(fields))
+        return fields + self._answer(self._fields, self._driven_by(fields)).reshape(fields.shape)
 
     def completed(self, currents: np.ndarray) -> np.ndarray:
         """`currents` that were solved without the feeds, with those that the feeds then drive."""
-        return currents + self._through_feeds(self._currents, currents)
-
-    def _through_feeds(self, per_strength: np.ndarray, currents: np.ndarray) -> np.ndarray:
         strengths = self._strengths @ self._loop.standing_of(currents, self._coupling.channels)
-        return (per_strength.reshape(-1, len(strengths)) @ strengths).reshape(currents.shape)
+        return currents + self._answer(self._currents, strengths).reshape(currents.shape)
+
+    @cached_property
+    def _currents(self) -> np.ndarray:
+        return self._coupling.currents(self._fields)
+
+    def _driven_by(self, fields: np.ndarray) -> np.ndarray:
+        return self._per_field @ fields[self._near].reshape(self._per_field.shape[1], -1)
+
+    def _answer(self, per_strength: np.ndarray, strengths: np.ndarray) -> np.ndarray:
+        return per_strength.reshape(-1, len(strengths)) @ (self._round_trips @ strengths)

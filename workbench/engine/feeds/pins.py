@@ -72,8 +72,8 @@ class Pins:
         self.orders = np.arange(-highest, highest + 1)
         self.log_scale = on_pin.log_h[np.abs(self.orders)].T
         self.monopoles = highest + self.orders.size * np.arange(len(self.pins))
-        # What the first order left out would be at the rim, per unit strength of the last one kept.
-        self._tail = at_rim[highest] * (highest == _MOST_ORDERS)
+        # Where the limit cuts the orders short, the last one's field at the rim per unit strength; otherwise zero.
+        self.tail = at_rim[highest] * (highest == _MOST_ORDERS)
 
         scale = np.exp(on_pin.log_h[0])
         self._post = on_pin.j_value[0]
@@ -112,7 +112,7 @@ class Pins:
         strengths, monopoles = self.scattering * arrived, arrived[self.monopoles]
         on_pin = strengths[self.monopoles] + self._launch * driven + self._post * monopoles
         strengths = strengths.reshape(self.log_scale.shape)
-        error = np.abs(strengths[:, [0, -1]] * self._tail[:, None]).max() / (
+        error = np.abs(strengths[:, [0, -1]] * self.tail[:, None]).max() / (
             np.abs([*strengths.flat, *on_pin]).max() or 1
         )
         return FeedState(self, strengths, on_pin, driven, self._reflection * driven + self.pickup * monopoles, error)
