@@ -98,8 +98,8 @@ def _with_error_of_feeds(solution: Solution) -> Solution:
         ]
         beyond = np.delete(np.vstack(waves).sum(axis=0), background.kept)
         whole = np.linalg.norm([*feeds.amplitudes.flat, *(emitter.strength for emitter in ports)])
-        error = max(error, np.linalg.norm(beyond) / (whole or 1))
-    return replace(solution, error=float(error)) if error > solution.error else solution
+        error = max(error, float(np.linalg.norm(beyond) / (whole or 1)))
+    return replace(solution, error=error) if error > solution.error else solution
 
 
 def _times(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:

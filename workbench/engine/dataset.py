@@ -144,7 +144,7 @@ class _Layout:
         self._regular, self._outgoing = (np.array(tangential(polarization, w.swapaxes(0, 1))) for w in waves[:2])
         self._where, self._shape = (layers, columns), (4, places.size, 2 * M + 1, radius.size)
         self._on_axis = radius[columns] == 0
-        radiators = (*background.emitters, *(background.pins.feeds if background.pins else ()))
+        radiators: tuple[Any, ...] = (*background.emitters, *(background.pins.feeds if background.pins else ()))
         self._singular = self._on_axis & any(radiator.rho == 0 for radiator in radiators)
         self.frame = Frame(sheets.size, M, radius, labels("radius", "λ"))
 
@@ -180,12 +180,20 @@ def _record(result: xr.Dataset, name: str) -> Any:
 
 
 def design_of(result: xr.Dataset) -> Design:
-    """The design that `result` was solved for."""
+    """The design that `result` was solved for.
+
+    Args:
+        result: What `solve` returned, or `load_result` of it.
+    """
     return design_from_record(_record(result, "design"))
 
 
 def source_of(result: xr.Dataset) -> Source | tuple[Source, ...]:
-    """The source, or the tuple of sources, that `result` was solved for."""
+    """The source, or the tuple of sources, that `result` was solved for.
+
+    Args:
+        result: What `solve` returned, or `load_result` of it.
+    """
     return source_from_record(_record(result, "source"))
 
 

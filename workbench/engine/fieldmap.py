@@ -6,7 +6,7 @@ symmetry, so one sparse matrix for one octant serves every pixel, and it lasts w
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, reduce
 
 import numpy as np
 import xarray as xr
@@ -36,9 +36,13 @@ _SAMPLE_DEPTHS = np.geomspace(1e-9, 0.5, 150)
 
 
 def field_map(result: xr.Dataset, extent: float | None = None, pixels: int = 400, part: str = "total") -> xr.DataArray:
-    """E_z (TM) or H_z (TE) on `pixels`² points over ±`extent` wavelengths, within 1e-3 of its largest value.
+    """E_z (TM) or H_z (TE) over a square about the axis, as (y, x), within 1e-3 of its largest value.
 
-    By default the map reaches a quarter beyond the outermost sheet or line source. `part` is as in `field`.
+    Args:
+        result: What `solve` returned.
+        extent: Half the side, in wavelengths; by default a quarter beyond the outermost sheet, line source or feed.
+        pixels: The number of points along each side.
+        part: "total", "incident" or "scattered", as in `field`.
     """
     solution, part = solution_of(result), checks.one_of("part", part, PARTS)
     extent = default_extent(solution) if extent is None else checks.positive_number("extent", extent)
@@ -50,7 +54,7 @@ def field_map(result: xr.Dataset, extent: float | None = None, pixels: int = 400
 
 
 def default_extent(solution: Solution) -> float:
-    """A quarter beyond the outermost sheet or line source."""
+    """A quarter beyond the outermost sheet, line source or feed."""
     return 1.25 * outermost_radius(solution.design, solution.sources) or 2.0
 
 
@@ -104,7 +108,7 @@ def _add_feeds(values: np.ndarray, geometry: Geometry, feeds: FeedState, extent:
         if len(box) <= _MOST_KEPT:
             field = np.tensordot(weights.astype(np.complex64), _kept_shapes(*arguments), 1)
         else:
-            field = sum(weight * shape for weight, shape in zip(weights, _shapes(*arguments), strict=True))
+            field = reduce(np.add, map(np.multiply, weights, _shapes(*arguments)))
         np.add(box, unit * field, box, where=in_core)
 
 

@@ -23,11 +23,21 @@ _NEAR_AXIS = 1e-25
 
 
 def field(result: xr.Dataset, x: ArrayLike, y: ArrayLike, part: str = "total") -> xr.Dataset:
-    """Ez, Hx, Hy (TM) or Hz, Ex, Ey (TE), in SI, at the points (`x`, `y`) in wavelengths.
+    """Ez, Hx, Hy (TM) or Hz, Ex, Ey (TE) at any points, in V/m and A/m.
 
-    `x` and `y` broadcast against each other, by name if they are DataArrays. `part` is "total", "incident"
-    (each source alone in the medium it sits in) or "scattered" (the difference). A point on a sheet takes the
-    value just outside it, and one on a line source is NaN.
+    A point on a sheet takes the value just outside it. One on a line source is NaN, and one in a feed's pin is zero.
+
+    Args:
+        result: What `solve` returned.
+        x: In wavelengths.
+        y: In wavelengths. It broadcasts against `x`, by name if both are DataArrays.
+        part: "total", "incident" (each source alone in the medium it sits in) or "scattered" (the difference).
+
+    Examples:
+        >>> import workbench as wb
+        >>> result = wb.solve(wb.Design(), wb.PlaneWave(phi=0.0))
+        >>> field(result, x=[0.0, 0.5], y=0.0).Ez.values.real.round(8)
+        array([ 1., -1.])
     """
     solution, part = solution_of(result), checks.one_of("part", part, PARTS)
     dims, coords, xs, ys = _points(x, y)

@@ -8,8 +8,14 @@ from numpy.typing import ArrayLike
 
 from workbench.engine.cylinder import parity
 from workbench.engine.dataset import labels, quality, solution_of, tangential
-from workbench.engine.farfield import angles_for, counted_length, mean_square, outgoing_amplitudes, radiates
-from workbench.engine.farfield import watts_per_amplitude as watts_per_amplitude
+from workbench.engine.farfield import (
+    angles_for,
+    counted_length,
+    mean_square,
+    outgoing_amplitudes,
+    radiates,
+    watts_per_amplitude,
+)
 from workbench.engine.fields import induced_field
 from workbench.engine.incident import Emitter
 from workbench.engine.solution import Solution
@@ -34,13 +40,25 @@ class Budget(NamedTuple):
 
 
 def power(result: xr.Dataset) -> xr.Dataset:
-    """The power budget, in W/m: `supplied` = `radiated` + `absorbed`.
+    """Where the power goes: `supplied` = `radiated` + `absorbed` + all that is `returned` down the cables.
+
+    Powers are in W/m, or for a design with feeds in W between its plates.
+
+    Args:
+        result: What `solve` returned.
 
     Returns:
         `mode_power` and `mode_fraction` (mode), `supplied`, `radiated`, `absorbed`, `absorbed_by_sheet` (sheet)
         and `absorbed_by_layer` (layer). For a wave from afar, `radiated` is what is scattered and `supplied` is
         what is taken out of the wave. If the outside is lossy, `radiated` is what leaves the last sheet. An ideal
         source in a medium whose loss acts on its singular field supplies, and that medium absorbs, infinity.
+        With feeds there are also `arriving` and `returned` (port), and `supplied` counts what arrives.
+
+    Examples:
+        >>> import workbench as wb
+        >>> flow = power(wb.solve(wb.Design(feeds=[wb.CoaxFeed()], height_mm=5), wb.Port(0)))
+        >>> round(flow.radiated.item(), 3), round(flow.returned.item(), 3), flow.radiated.units
+        (0.501, 0.499, 'W')
     """
     solution = solution_of(result)
     flow, units = budget(solution), solution.design.power_units
@@ -65,7 +83,11 @@ def sheet_currents(result: xr.Dataset, phi: ArrayLike | None = None) -> xr.Datas
     """The electric current ρ̂ × [H] (A/m) and magnetic current −ρ̂ × [E] (V/m) on every sheet.
 
     `electric` and `magnetic` are (sheet, phi), along z and φ under TM and the reverse under TE.
-    `electric_modes` and `magnetic_modes` are (sheet, mode). `phi` is in radians, by default a whole turn.
+    `electric_modes` and `magnetic_modes` are (sheet, mode).
+
+    Args:
+        result: What `solve` returned.
+        phi: The angles, in radians; by default a whole turn.
     """
     solution = solution_of(result)
     angles = angles_for(solution, phi)

@@ -95,7 +95,7 @@ class Solution:
         if background.pins is None:
             return None
         standing = 0.0 if background.loop is None else background.loop.arriving @ self.scattered[0].factor[0]
-        return background.pins.settled(background.core_emitters, standing)
+        return background.pins.state_under(background.core_emitters, standing)
 
     @property
     def arriving(self) -> np.ndarray:

@@ -34,9 +34,13 @@ def solve(
     In each layer the axial field is Σ (α⁺_m H_m⁽²⁾(kρ) + α⁻_m H_m⁽¹⁾(kρ)) e^{−jmφ}, m = −M…M.
 
     Args:
-        M: the highest order. By default it is raised until the field on the sheets changes by less than
+        design: The sheets, media and feeds.
+        source: A `LineSource`, `PlaneWave`, `CylindricalMode` or `Port`, or a list of them.
+        M: The highest order. By default it is raised until the field on the sheets changes by less than
             `tolerance`, with a `ConvergenceWarning` if that cannot be reached. A given M is obeyed.
-        radius: where to give the modal fields, in wavelengths; by default at the sheets.
+        radius: Where to give the modal fields, in wavelengths; by default at the sheets.
+        tolerance: The relative error to converge to. By default 1e-8 for smooth sheets, 1e-3 for cells and 5e-3 for
+            printed rings.
         method: "stable", or "product" for the paper's product of wave matrices. That takes the paper's M by
             default, and gives a `PrecisionWarning` where rounding has moved its field by more than 1e-10.
 
@@ -44,6 +48,12 @@ def solve(
         `alpha_plus`, `alpha_minus` (layer, mode); the tangential fields `E`, `H`, `E_plus`, `E_minus`
         (layer, mode, radius), NaN outside the layer; `E_sheet`, `H_sheet` (side, mode, sheet). The attributes
         `M`, `error` and `converged` say how far to trust them, and `design` and `source` hold the problem.
+
+    Examples:
+        >>> import workbench as wb
+        >>> result = solve(wb.Design([wb.Sheet(1.0, electric=0.5j)]), wb.LineSource(rho=0.3))
+        >>> result.alpha_plus.dims, result.converged
+        (('layer', 'mode'), 1)
     """
     design, sources = as_design(design), as_sources(source)
     M = None if M is None else checks.whole_number("M", M, 0, MAX_M)

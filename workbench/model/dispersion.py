@@ -3,12 +3,10 @@
 import math
 from typing import Any
 
-import numpy as np
-
 from workbench.model import Design, DesignError, Profile, checks
 from workbench.model.design import as_design
 from workbench.model.profile import KINK_ORDER, AnyProfile, values_of, with_values
-from workbench.model.reshaping import reshaped
+from workbench.model.reshaping import reactive_factor, reshaped
 from workbench.model.units import K0
 
 
@@ -52,8 +50,8 @@ def frequency_scale(design: Design, frequency: float) -> float:
 def _scaled(profile: AnyProfile, scale: float, order: int) -> AnyProfile:
     reactive, values = profile.samples().imag, values_of(profile)
     if reactive.min() >= 0 or reactive.max() <= 0:
-        return with_values(profile, values.real + 1j * values.imag * (scale if reactive.max() > 0 else 1 / scale))
+        return with_values(profile, values.real + 1j * values.imag * reactive_factor(reactive.max(), scale))
     order = max(order, 8 * profile.K) if isinstance(profile, Profile) else 0
-    changed = reshaped(profile, lambda y: 1j * y.imag * np.where(y.imag > 0, scale, 1 / scale), order)
+    changed = reshaped(profile, lambda y: 1j * y.imag * reactive_factor(y.imag, scale), order)
     kept = values_of(profile.with_order(changed.K)) if isinstance(profile, Profile) else values  # type: ignore[union-attr]
     return with_values(changed, kept.real + values_of(changed))

@@ -11,7 +11,12 @@ from workbench.model.limits import MAX_MAGNITUDE
 
 @dataclass(frozen=True)
 class Medium:
-    """Relative permittivity and permeability. Loss is a negative imaginary part."""
+    """What fills a layer. Loss is a negative imaginary part.
+
+    Args:
+        eps: The relative permittivity ε, which has no unit.
+        mu: The relative permeability μ, which has no unit.
+    """
 
     eps: complex = 1
     mu: complex = 1

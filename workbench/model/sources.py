@@ -280,10 +280,6 @@ def stretched(excitation: Excitation, scale: float) -> Source | tuple[Source, ..
     return as_excitation([source.stretched(scale) for source in as_sources(excitation)])
 
 
-def comes_from_afar(source: Source) -> bool:
-    return source.comes_from_afar
-
-
 def plain_source(design: Design) -> Source:
     """What excites a design that comes with no source: its first feed, a line on the axis, or else a plane wave."""
     if design.feeds:

@@ -55,16 +55,21 @@ def verify(
 ) -> xr.Dataset:
     """Solve by finite elements, with no code of the modal solver, and compare the two.
 
-    Covers electric sheets, TM and TE, any media but an outside with gain, a conducting core, and line sources and
-    plane waves, alone or summed. Needs scikit-fem. A problem past 4 GB or `max_unknowns` is refused at once.
+    Covers ideal electric sheets, TM and TE, any media but an outside with gain, and a conducting core. Needs
+    scikit-fem. A problem past 4 GB is refused at once.
 
     Args:
-        tolerance: the relative field difference to pass at. Mode powers, being squares, may differ by twice that,
+        design: A design with at least one sheet, and no feeds.
+        source: A `LineSource`, a `PlaneWave` or a list of them.
+        tolerance: The relative field difference to pass at. Mode powers, being squares, may differ by twice that,
             and any one layer by ten times.
-        M: the order of the modal solve under test; by default the converged one.
-        order: the degree of the elements. By default it rises until their field changes by less than `tolerance`,
-            with a `ConvergenceWarning` if it does not.
-        refinement: how many parts each cell of the mesh is split into, each way.
+        M: The order of the modal solve under test; by default the converged one.
+        order: The degree of the elements, 2 to 14. By default it rises until their field changes by less than
+            `tolerance`, with a `ConvergenceWarning` if it does not.
+        refinement: How many parts each cell of the mesh is split into, each way.
+        max_unknowns: A cap on the size of the finite-element problem, and so on its time.
+        progress: True shows a bar; a function is called with the fraction done.
+        cancel: Setting this event raises `Cancelled` at the next element, or after the modal solve in hand.
 
     Returns:
         `difference`, the relative L² difference of the axial field out to the absorbing layer, and
@@ -183,5 +188,6 @@ def _compared(
         "unknowns": elements.field.unknowns,
         "M": modal.M,
         "modal_error": modal.error,
+        "sheet_model": problem.design.sheet_model,
     }
     return xr.Dataset(variables, coords, attrs)

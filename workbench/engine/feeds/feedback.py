@@ -91,9 +91,7 @@ class FedFactors:
         self._factors, self._coupling, self._loop = factors, coupling, loop
         matters, channels = loop.importance >= min(negligible, loop.importance.max()), coupling.channels
         chosen, M = matters.any(axis=1), matters.shape[1] // 2
-        self._fields = factors.solve(
-            loop.on_sheets[loop.kept, channels, None] * loop.outgoing[loop.kept, None, chosen]
-        )
+        self._fields = factors.solve(loop.on_sheets[loop.kept, channels, None] * loop.outgoing[loop.kept, None, chosen])
         self._strengths = loop.strengths[chosen]
 
         # The strengths per unit field, over the modes that reach the feeds. Yᵀ is Y with m and the sign of w reversed.

@@ -105,7 +105,7 @@ class Pins:
         """`multiple_scattering` with no echo."""
         return self.multiple_scattering()
 
-    def settled(self, emitters: tuple[Emitter, ...], standing: np.ndarray | float) -> "FeedState":
+    def state_under(self, emitters: tuple[Emitter, ...], standing: np.ndarray | float) -> "FeedState":
         """The feeds under the `emitters` of the core, where `standing` arrives from the sheets."""
         direct, driven = direct_waves(self, emitters)
         arrived = self.among_themselves @ (direct + standing)

@@ -1,6 +1,7 @@
 """The S matrix between the cables of a design."""
 
 import warnings
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -48,7 +49,9 @@ def port_matrix(
     for end in (frequencies.min(), frequencies.max()):  # refuse a band that the feeds do not fit before any work
         at_frequency(design, end)
 
-    matrices, qualities, heard = [], [], {}
+    matrices = []
+    qualities: list[dict[str, Any]] = []
+    heard: dict[type, Warning] = {}
     for each in frequencies.ravel().tolist():
         columns = port_solutions(at_frequency(design, each), M, tolerance)
         matrices.append(np.transpose([column.returned for column in columns]))

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from workbench.engine.network.ports import Port, waves_of
+from workbench.engine.network.ports import ReferenceCircle, waves_of
 from workbench.model import ConvergenceWarning, DesignError, checks
 from workbench.model.limits import MAX_BYTES, MAX_M
 from workbench.support.blas import single_threaded
@@ -46,7 +46,7 @@ def discrepancy(found: np.ndarray, reference: np.ndarray) -> float:
     return float(error) if np.isfinite(error) else np.inf
 
 
-def sensitivity(calculation: Callable[..., np.ndarray], *matrices: np.ndarray) -> float:
+def rounding_error(calculation: Callable[..., np.ndarray], *matrices: np.ndarray) -> float:
     """How far the result moves when every entry of `matrices` is changed in its last digit."""
     random = np.random.default_rng(0)
     noise = (np.exp(2j * np.pi * random.random(matrix.shape)) * np.finfo(float).eps for matrix in matrices)
@@ -54,7 +54,9 @@ def sensitivity(calculation: Callable[..., np.ndarray], *matrices: np.ndarray) -
     return discrepancy(calculation(*jittered), calculation(*matrices))
 
 
-def warn_if_inaccurate(subject: str, measure: str, error: float, port: Port, M: int, stacklevel: int) -> None:
+def warn_if_inaccurate(
+    subject: str, measure: str, error: float, port: ReferenceCircle, M: int, stacklevel: int
+) -> None:
     """Warn that `subject` has lost accuracy, if so. `measure` leads up to the figure; `port` is the inner one."""
     if error <= SOUND:
         return

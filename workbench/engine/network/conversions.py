@@ -3,20 +3,20 @@
 import numpy as np
 
 from workbench.engine.network.algebra import divide, left_times, quarters, right_times, spread
-from workbench.engine.network.ports import Waves
+from workbench.engine.network.ports import CircleWaves
 
 
-def abcd_to_wave(abcd: np.ndarray, inner: Waves, outer: Waves) -> np.ndarray:
+def abcd_to_wave(abcd: np.ndarray, inner: CircleWaves, outer: CircleWaves) -> np.ndarray:
     """(28), as I + T₁⁻¹(ABCD·T₂ − T₁), which is exact where nothing changes between the ports."""
     return np.eye(len(abcd)) + left_times(inner.t_inverse, right_times(abcd, outer.t) - spread(inner.t))
 
 
-def wave_to_abcd(wave: np.ndarray, inner: Waves, outer: Waves) -> np.ndarray:
+def wave_to_abcd(wave: np.ndarray, inner: CircleWaves, outer: CircleWaves) -> np.ndarray:
     """(29)."""
     return left_times(inner.t, right_times(wave, outer.t_inverse))
 
 
-def wave_to_s(wave: np.ndarray, inner: Waves, outer: Waves) -> np.ndarray:
+def wave_to_s(wave: np.ndarray, inner: CircleWaves, outer: CircleWaves) -> np.ndarray:
     """(21), with the block inverse written out."""
     w11, w12, w21, w22 = quarters(wave)
     leaving = divide(w11, np.hstack([np.eye(len(w11)), -w12]))
@@ -25,7 +25,7 @@ def wave_to_s(wave: np.ndarray, inner: Waves, outer: Waves) -> np.ndarray:
     return np.vstack([returning, leaving]) * _ratios(inner, outer)
 
 
-def s_to_wave(s: np.ndarray, inner: Waves, outer: Waves) -> np.ndarray:
+def s_to_wave(s: np.ndarray, inner: CircleWaves, outer: CircleWaves) -> np.ndarray:
     """(18), with the block inverse written out."""
     s11, s12, s21, s22 = quarters(s / _ratios(inner, outer))
     outward = divide(s21, np.hstack([np.eye(len(s11)), -s22]))
@@ -34,7 +34,7 @@ def s_to_wave(s: np.ndarray, inner: Waves, outer: Waves) -> np.ndarray:
     return np.vstack([outward, inward])
 
 
-def abcd_to_s(abcd: np.ndarray, inner: Waves, outer: Waves) -> np.ndarray:
+def abcd_to_s(abcd: np.ndarray, inner: CircleWaves, outer: CircleWaves) -> np.ndarray:
     """(28) and then (21). On a conductor, the reflection that makes E vanish there."""
     if not inner.port.is_short:
         return wave_to_s(abcd_to_wave(abcd, inner, outer), inner, outer)
@@ -42,7 +42,7 @@ def abcd_to_s(abcd: np.ndarray, inner: Waves, outer: Waves) -> np.ndarray:
     return shorted(-divide(from_outward, from_inward)) * _ratios(outer, outer)
 
 
-def s_to_abcd(s: np.ndarray, inner: Waves, outer: Waves) -> np.ndarray:
+def s_to_abcd(s: np.ndarray, inner: CircleWaves, outer: CircleWaves) -> np.ndarray:
     """(18) and then (29)."""
     return wave_to_abcd(s_to_wave(s, inner, outer), inner, outer)
 
@@ -53,7 +53,7 @@ def shorted(reflection: np.ndarray) -> np.ndarray:
     return np.block([[-np.eye(len(reflection)), nothing], [nothing, reflection]])
 
 
-def _ratios(inner: Waves, outer: Waves) -> np.ndarray:
+def _ratios(inner: CircleWaves, outer: CircleWaves) -> np.ndarray:
     """c of each row over c of each column."""
     log_c = np.concatenate([inner.log_c, outer.log_c])
     return np.exp(log_c.real[:, None] - log_c.real) * np.outer(np.exp(1j * log_c.imag), np.exp(-1j * log_c.imag))

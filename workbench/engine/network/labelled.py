@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from workbench.engine.network.ports import Port, Waves, waves_of
+from workbench.engine.network.ports import CircleWaves, ReferenceCircle, waves_of
 from workbench.model import PEC, DesignError, Medium, checks
 
 _AXES = ("row", "column")
@@ -21,8 +21,8 @@ class Network(NamedTuple):
 
     kind: str
     values: np.ndarray
-    inner: Port
-    outer: Port
+    inner: ReferenceCircle
+    outer: ReferenceCircle
     error: float = 0.0
 
     @property
@@ -30,7 +30,7 @@ class Network(NamedTuple):
         return len(self.values) // 4
 
     @property
-    def waves(self) -> tuple[Waves, Waves]:
+    def waves(self) -> tuple[CircleWaves, CircleWaves]:
         return waves_of(self.inner, self.M), waves_of(self.outer, self.M)
 
 
@@ -38,6 +38,7 @@ def labelled(network: Network) -> xr.DataArray:
     """The DataArray that users get. Its coordinates and attributes are all of types that netCDF holds."""
     attrs: dict[str, Any] = {"long_name": f"{network.kind} matrix", "kind": network.kind, "M": network.M}
     attrs |= {"error": network.error, "polarization": network.inner.polarization, "frequency": network.inner.frequency}
+    attrs["sheet_model"] = "ideal"
     for side, port in (("inner", network.inner), ("outer", network.outer)):
         fill = port.medium
         parts = [[value.real, value.imag] for value in (fill.eps, fill.mu)] if isinstance(fill, Medium) else "PEC"
@@ -72,10 +73,10 @@ def network_of(matrix: xr.DataArray, kinds: tuple[str, ...] = ("S", "wave", "ABC
     if set(matrix.dims) != set(_AXES) or not all(np.array_equal(matrix[axis], expected[axis]) for axis in _AXES):
         raise DesignError("matrix has lost or reordered some rows or columns: give the whole matrix.")
 
-    def port(side: str) -> Port:
+    def port(side: str) -> ReferenceCircle:
         parts = json.loads(attrs[f"{side}_medium"])
         medium = PEC if parts == "PEC" else Medium(*(complex(*part) for part in parts))
-        return Port(float(attrs[f"{side}_radius"]), medium, attrs["polarization"], float(attrs["frequency"]))
+        return ReferenceCircle(float(attrs[f"{side}_radius"]), medium, attrs["polarization"], float(attrs["frequency"]))
 
     values = matrix.transpose(*_AXES).values.astype(complex)
     return Network(attrs["kind"], values, port("inner"), port("outer"), float(attrs["error"]))
@@ -86,6 +87,11 @@ def block(matrix: xr.DataArray, row: str, column: str) -> xr.DataArray:
 
     The halves are "inner" and "outer" for S, "outward" and "inward" for a wave matrix, and "E" and "H" for
     ABCD. So S₂₁ is ``block(S, "outer", "inner")`` and C is ``block(abcd, "H", "E")``.
+
+    Args:
+        matrix: An S, wave, ABCD or T matrix.
+        row: The half of its rows.
+        column: The half of its columns.
     """
     network = network_of(matrix, tuple(_HALVES))
     i, j = (

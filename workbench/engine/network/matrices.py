@@ -21,7 +21,7 @@ from workbench.engine.network.accuracy import (
 from workbench.engine.network.algebra import spread
 from workbench.engine.network.conversions import abcd_to_s, wave_to_s
 from workbench.engine.network.labelled import Network, labelled
-from workbench.engine.network.ports import Port, waves_of
+from workbench.engine.network.ports import ReferenceCircle, waves_of
 from workbench.engine.network.scattering import section_s
 from workbench.engine.network.sections import Section, as_section, between, building_blocks
 from workbench.engine.network.transfer import port_tables, section_abcd, section_wave
@@ -37,7 +37,18 @@ def s_matrix(design: Design | Section, M: int) -> xr.DataArray:
 
     Rows are the waves that leave and columns those that arrive, labelled "inner −M"…"outer M" and also by
     `row_side`, `row_mode`, `column_side` and `column_mode`. It is accurate at any M. A conducting core shorts the
-    inner port: S₁₁ = −I and S₂₁ = S₁₂ = 0.
+    inner port: S₁₁ = −I and S₂₁ = S₁₂ = 0. Feeds stand inside the inner port, so they are no part of this network:
+    `port_matrix` gives the S matrix of their cables.
+
+    Args:
+        design: A design of ideal sheets, or a section of one.
+        M: The highest order: modes run from −M to M.
+
+    Examples:
+        >>> import workbench as wb
+        >>> S = s_matrix(wb.Design([wb.Sheet(1.0, wb.Profile(0.5j, q=[0.3j]))]), M=8)
+        >>> S.shape, wb.is_lossless(S)
+        ((34, 34), True)
     """
     section, M = as_section(design), checked_order(M, 0)
     with measured_arithmetic():
@@ -60,6 +71,10 @@ def wave_matrix(design: Design | Section, M: int) -> xr.DataArray:
 
     The halves are "outward" and "inward" (`row_wave`, `column_wave`). For a product, the attribute `error` is how
     far the S matrix it implies is from `s_matrix`; above 1e-10 there is a `PrecisionWarning`.
+
+    Args:
+        design: A design of ideal sheets, or a section of one.
+        M: The highest order: modes run from −M to M.
     """
     section = as_section(design)
     refuse_short(section.ports[0], "wave matrix")
@@ -70,12 +85,23 @@ def abcd_matrix(design: Design | Section, M: int) -> xr.DataArray:
     """The ABCD matrix (7), which gives (E, H) at the inner port from those at the outer. B is in Ω and C in S.
 
     The halves are "E" and "H" (`row_field`, `column_field`). Its accuracy is checked as that of `wave_matrix` is.
+
+    Args:
+        design: A design of ideal sheets, or a section of one.
+        M: The highest order: modes run from −M to M.
     """
     return labelled(_checked_product("ABCD", as_section(design), M, section_abcd, abcd_to_s))
 
 
 def t_matrix(design: Design, M: int, radius: float, layer: int | None = None) -> xr.DataArray:
-    """The T matrix (24), which gives (E, H) from (E⁺, E⁻) at `radius`. `layer` is as in `port_waves`."""
+    """The T matrix (24), which gives (E, H) from (E⁺, E⁻) at `radius`.
+
+    Args:
+        design: The whole design.
+        M: The highest order: modes run from −M to M.
+        radius: In wavelengths.
+        layer: On a sheet, the layer to take, counted from 0; by default the one outside it.
+    """
     port = _port(design, radius, layer)
     return labelled(Network("T", spread(waves_of(port, checked_order(M, 0)).t), port, port))
 
@@ -83,8 +109,13 @@ def t_matrix(design: Design, M: int, radius: float, layer: int | None = None) ->
 def port_waves(design: Design, M: int, radius: float, layer: int | None = None) -> xr.Dataset:
     """The wave admittances `Y_plus` and `Y_minus` (23) and the power normalisation `c` (11), (13), by mode.
 
-    In a transparent medium one wave carries |c·E^±|²/2 watts per metre. `radius` is in wavelengths. On a sheet it
-    is taken just outside, unless `layer` names the layer inside.
+    In a transparent medium one wave carries |c·E^±|²/2 watts per metre.
+
+    Args:
+        design: The whole design.
+        M: The highest order: modes run from −M to M.
+        radius: In wavelengths.
+        layer: On a sheet, the layer to take, counted from 0; by default the one outside it.
     """
     M = checks.whole_number("M", M, 0, MAX_M)
     waves = waves_of(_port(design, radius, layer), M)
@@ -103,7 +134,7 @@ def reciprocal_of(s: np.ndarray) -> np.ndarray:
     return s.T.reshape(2, n, 2, n)[:, ::-1, :, ::-1].reshape(s.shape)
 
 
-def refuse_short(port: Port, wanted: str) -> None:
+def refuse_short(port: ReferenceCircle, wanted: str) -> None:
     """Raise if `port` is on a conductor, through which no wave passes."""
     if port.is_short:
         raise DesignError(
@@ -126,7 +157,7 @@ def _checked_product(
     return Network(kind, values, *section.ports, error)
 
 
-def _port(design: Design, radius: float, layer: int | None) -> Port:
+def _port(design: Design, radius: float, layer: int | None) -> ReferenceCircle:
     radius = checks.positive_number("radius", radius)
     outermost = as_design(design).layer_of(radius)
     layer = outermost if layer is None else checks.whole_number("layer", layer, 0, len(design.sheets))

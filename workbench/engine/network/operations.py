@@ -13,7 +13,7 @@ import numpy as np
 import xarray as xr
 
 from workbench.engine.network import conversions
-from workbench.engine.network.accuracy import measured_arithmetic, sensitivity, warn_if_inaccurate
+from workbench.engine.network.accuracy import measured_arithmetic, rounding_error, warn_if_inaccurate
 from workbench.engine.network.algebra import star
 from workbench.engine.network.labelled import Network, labelled, network_of
 from workbench.engine.network.matrices import refuse_short
@@ -31,27 +31,47 @@ _MEASURE = "rounding alone moves the result by"
 
 
 def to_s(matrix: xr.DataArray) -> xr.DataArray:
-    """The S matrix of a wave matrix (21) or an ABCD matrix."""
+    """The S matrix of a wave matrix (21) or an ABCD matrix.
+
+    Args:
+        matrix: An S, wave or ABCD matrix, as `s_matrix` and its kin return it.
+    """
     return labelled(converted(network_of(matrix), "S"))
 
 
 def to_wave(matrix: xr.DataArray) -> xr.DataArray:
-    """The wave matrix of an S matrix (18) or an ABCD matrix (28)."""
+    """The wave matrix of an S matrix (18) or an ABCD matrix (28).
+
+    Args:
+        matrix: An S, wave or ABCD matrix, as `s_matrix` and its kin return it.
+    """
     return labelled(converted(network_of(matrix), "wave"))
 
 
 def to_abcd(matrix: xr.DataArray) -> xr.DataArray:
-    """The ABCD matrix of a wave matrix (29) or an S matrix."""
+    """The ABCD matrix of a wave matrix (29) or an S matrix.
+
+    Args:
+        matrix: An S, wave or ABCD matrix, as `s_matrix` and its kin return it.
+    """
     return labelled(converted(network_of(matrix), "ABCD"))
 
 
 def cascade(*matrices: xr.DataArray) -> xr.DataArray:
-    """The product (57) of wave matrices, or of ABCD matrices, innermost first. S matrices go to `star_product`."""
+    """The product (57) of wave matrices, or of ABCD matrices, innermost first. S matrices go to `star_product`.
+
+    Args:
+        matrices: Two or more whose ports meet, or one list of them.
+    """
     return labelled(_joined(matrices, by_star=False))
 
 
 def star_product(*matrices: xr.DataArray) -> xr.DataArray:
-    """Redheffer's star product of S matrices, innermost first."""
+    """Redheffer's star product of S matrices, innermost first.
+
+    Args:
+        matrices: Two or more whose ports meet, or one list of them.
+    """
     return labelled(_joined(matrices, by_star=True))
 
 
@@ -66,7 +86,7 @@ def converted(network: Network, kind: str) -> Network:
     units = np.repeat([1, ETA0 if kind == "ABCD" else 1], len(network.values) // 2)
     with measured_arithmetic():
         values = convert(network.values, *waves)
-        error = sensitivity(lambda given: units[:, None] * convert(given, *waves) / units, network.values)
+        error = rounding_error(lambda given: units[:, None] * convert(given, *waves) / units, network.values)
     subject = f"The conversion from {network.kind} to {kind}"
     warn_if_inaccurate(subject, _MEASURE, error, network.inner, network.M, stacklevel=3)
     return network._replace(kind=kind, values=values, error=max(error, network.error))
@@ -89,7 +109,7 @@ def _joined(matrices: tuple[xr.DataArray, ...], by_star: bool) -> Network:
         return joined if by_star else _CONVERSIONS[whole.kind, "S"](joined, *whole.waves)
 
     with measured_arithmetic():
-        values, error = reduce(join, factors), sensitivity(implied_s, *factors)
+        values, error = reduce(join, factors), rounding_error(implied_s, *factors)
     subject = "The star product" if by_star else f"The product of {whole.kind} matrices"
     warn_if_inaccurate(subject, "rounding alone moves its S matrix by", error, whole.inner, whole.M, stacklevel=3)
     return whole._replace(values=values, error=max(error, *(part.error for part in parts)))

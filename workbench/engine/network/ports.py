@@ -15,7 +15,7 @@ _MAX_GROWTH = 5.0
 
 
 @dataclass(frozen=True)
-class Port:
+class ReferenceCircle:
     """The circle of `radius` wavelengths, in `medium`."""
 
     radius: float
@@ -41,7 +41,7 @@ def to_tangential(polarization: str) -> np.ndarray:
     return np.array([[1, 0], [0, 1 / ETA0]] if polarization == "TM" else [[0, -ETA0], [1, 0]])
 
 
-class Waves:
+class CircleWaves:
     """The waves of modes −M…M at a port; a conductor reads as air. Sizes that can overflow are logarithms.
 
     The inward wave is 2σJ − H⁽²⁾. With σ = 1 that is H⁽¹⁾, and σ = −1 keeps it purely inward where Re k < 0.
@@ -53,7 +53,7 @@ class Waves:
         log_c: log of the power normalisation (11), as c² = πρ(Y⁺ + Y⁻) with ρ in metres.
     """
 
-    def __init__(self, port: Port, M: int) -> None:
+    def __init__(self, port: ReferenceCircle, M: int) -> None:
         geometry = Geometry((), (port.medium,), port.polarization)
         if geometry.k[0].imag * port.radius > _MAX_GROWTH:
             raise DesignError(
@@ -107,4 +107,4 @@ class Waves:
         return np.einsum("fp,wmp->fwm", to_tangential(self.port.polarization), np.array(self.face[:2]))
 
 
-waves_of = lru_cache(maxsize=256)(Waves)
+waves_of = lru_cache(maxsize=256)(CircleWaves)

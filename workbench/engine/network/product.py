@@ -12,7 +12,7 @@ from workbench.engine.incident import on_faces, place
 from workbench.engine.network.accuracy import checked_order, measured_arithmetic, warn_if_inaccurate
 from workbench.engine.network.algebra import divide, left_times, quarters
 from workbench.engine.network.conversions import wave_to_s
-from workbench.engine.network.ports import Waves, to_tangential
+from workbench.engine.network.ports import CircleWaves, to_tangential
 from workbench.engine.network.rules import paper_order
 from workbench.engine.network.sections import as_section, building_blocks
 from workbench.engine.network.transfer import block_wave, port_tables, product
@@ -80,7 +80,9 @@ def solve_by_product(design: Design, sources: tuple[Source, ...], M: int | None,
     return replace(stable, faces=faces, error=max(truncation, rounding))
 
 
-def _own_waves(design: Design, sources: tuple[Source, ...], sides: list[tuple[Waves, Waves]], M: int) -> np.ndarray:
+def _own_waves(
+    design: Design, sources: tuple[Source, ...], sides: list[tuple[CircleWaves, CircleWaves]], M: int
+) -> np.ndarray:
     """(E⁺, E⁻) of each source alone, on the faces that bound its layer: (side, sheet, 2n)."""
     pairs = on_faces(stack_for(Geometry.of(design), M), place(design, sources), M)
     fields = (pairs @ to_tangential(design.polarization).T).transpose(0, 2, 3, 1).copy()

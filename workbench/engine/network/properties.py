@@ -10,19 +10,34 @@ from workbench.model import DesignError, checks
 
 
 def is_lossless(matrix: xr.DataArray, tolerance: float = 1e-9) -> bool:
-    """True when no entry of SᴴS − I exceeds `tolerance`."""
+    """True when no entry of SᴴS − I exceeds `tolerance`.
+
+    Args:
+        matrix: An S, wave or ABCD matrix, as `s_matrix` and its kin return it.
+        tolerance: The departure that still passes; it has no unit.
+    """
     s = _between_transparent_ports(converted(network_of(matrix), "S"))
     return bool(np.abs(s.conj().T @ s - np.eye(len(s))).max() <= checks.positive_number("tolerance", tolerance))
 
 
 def is_passive(matrix: xr.DataArray, tolerance: float = 1e-9) -> bool:
-    """True when no combination of arriving waves leaves with more than 1 + `tolerance` times its power."""
+    """True when no combination of arriving waves leaves with more than 1 + `tolerance` times its power.
+
+    Args:
+        matrix: An S, wave or ABCD matrix, as `s_matrix` and its kin return it.
+        tolerance: The departure that still passes; it has no unit.
+    """
     s = _between_transparent_ports(converted(network_of(matrix), "S"))
     return bool(np.linalg.norm(s, 2) ** 2 <= 1 + checks.positive_number("tolerance", tolerance))
 
 
 def is_reciprocal(matrix: xr.DataArray, tolerance: float = 1e-9) -> bool:
-    """True when S[m, n] and S[−n, −m] agree to `tolerance`: the reverse of e^{−jmφ} is mode −m."""
+    """True when S[m, n] and S[−n, −m] agree to `tolerance`: the reverse of e^{−jmφ} is mode −m.
+
+    Args:
+        matrix: An S, wave or ABCD matrix, as `s_matrix` and its kin return it.
+        tolerance: The departure that still passes; it has no unit.
+    """
     s = _finite(converted(network_of(matrix), "S"))
     return bool(np.abs(s - reciprocal_of(s)).max() <= checks.positive_number("tolerance", tolerance))
 

@@ -34,7 +34,12 @@ class PaperRules(NamedTuple):
 
 
 def paper_rules(design: Design, source: Excitation) -> PaperRules:
-    """The appendix's M, N and K for `design`, and the converged M under `source`."""
+    """The appendix's M, N and K for `design`, and the converged M under `source`.
+
+    Args:
+        design: The whole design.
+        source: One source or a list of them.
+    """
     design, sources = as_design(design), as_sources(source)
     M, N = paper_order(design, sources), len(design.sheets)
     K = max((p.K for sheet in design.sheets for p in sheet.profiles.values() if isinstance(p, Profile)), default=0)

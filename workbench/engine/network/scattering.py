@@ -10,7 +10,7 @@ import numpy as np
 
 from workbench.engine.network.algebra import divide, quarters, right_times, spread, star
 from workbench.engine.network.conversions import shorted
-from workbench.engine.network.ports import Waves
+from workbench.engine.network.ports import CircleWaves
 from workbench.engine.network.sections import Section, building_blocks
 from workbench.engine.network.transfer import jump_matrix, port_tables
 from workbench.engine.stack import U
@@ -61,7 +61,9 @@ def _layer_and_sheet(previous: Section | None, block: Section, M: int) -> np.nda
     return response
 
 
-def _at_ports(response: np.ndarray, inner: Waves, first: np.ndarray, outer: Waves, last: np.ndarray) -> np.ndarray:
+def _at_ports(
+    response: np.ndarray, inner: CircleWaves, first: np.ndarray, outer: CircleWaves, last: np.ndarray
+) -> np.ndarray:
     """Change to power waves. `first` and `last` are log H⁽²⁾ where `response` begins and ends.
 
     aH⁽²⁾ + βJ has α⁻ = σβ/2 and α⁺ = a + α⁻. Exponents are summed first, since each alone can overflow.

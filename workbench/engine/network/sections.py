@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from workbench.engine.network.ports import Port
+from workbench.engine.network.ports import ReferenceCircle
 from workbench.engine.stack import Geometry
 from workbench.model import PEC, Design, DesignError, Sheet, checks
 from workbench.model.design import as_design
@@ -22,9 +22,9 @@ class Section:
     outer: float
 
     @property
-    def ports(self) -> tuple[Port, Port]:
+    def ports(self) -> tuple[ReferenceCircle, ReferenceCircle]:
         media, common = self.design.media, (self.design.polarization, self.design.frequency)
-        return Port(self.inner, media[0], *common), Port(self.outer, media[-1], *common)
+        return ReferenceCircle(self.inner, media[0], *common), ReferenceCircle(self.outer, media[-1], *common)
 
 
 def as_section(value: Design | Section) -> Section:
@@ -35,7 +35,13 @@ def as_section(value: Design | Section) -> Section:
 
 
 def layers(design: Design, first: int, last: int) -> Section:
-    """The run from the outer edge of layer `first` to the inner edge of layer `last`, with the sheets there."""
+    """The run from the outer edge of layer `first` to the inner edge of layer `last`, with the sheets there.
+
+    Args:
+        design: The whole design.
+        first: The inner layer, counted from 0 at the core.
+        last: The outer layer.
+    """
     count = len(_with_sheets(design).sheets)
     first = checks.whole_number("first", first, 0, count - 1)
     last = checks.whole_number("last", last, first + 1, count)
@@ -43,20 +49,35 @@ def layers(design: Design, first: int, last: int) -> Section:
 
 
 def sheet(design: Design, index: int) -> Section:
-    """Sheet `index`, counted from 0, from its inner face to its outer, with the change of medium there: (56)."""
+    """One sheet, from its inner face to its outer, with the change of medium there: (56).
+
+    Args:
+        design: The whole design.
+        index: Which sheet, counted from 0.
+    """
     count = len(_with_sheets(design).sheets)
     index = checks.whole_number("sheet index", index, -count, count - 1) % count
     return layers(design, index, index + 1)
 
 
 def interface(design: Design, index: int) -> Section:
-    """The change of medium at sheet `index`, without the sheet's profiles: (38)."""
+    """The change of medium at sheet `index`, without the sheet's profiles: (38).
+
+    Args:
+        design: The whole design.
+        index: Which sheet, counted from 0.
+    """
     coated = sheet(design, index)
     return Section(coated.design.replace(sheets=[Sheet(coated.inner)]), coated.inner, coated.outer)
 
 
 def spacer(design: Design, layer: int) -> Section:
-    """The dielectric between sheets `layer` − 1 and `layer`, without either: (32)."""
+    """The dielectric between sheets `layer` − 1 and `layer`, without either: (32).
+
+    Args:
+        design: The whole design.
+        layer: Which layer, counted from 0 at the core.
+    """
     count = len(as_design(design).sheets)
     if count < 2:
         raise DesignError("the design has no spacer, which takes two sheets: use between(design, inner, outer).")
@@ -65,7 +86,13 @@ def spacer(design: Design, layer: int) -> Section:
 
 
 def between(design: Design, inner: float, outer: float) -> Section:
-    """Everything from radius `inner` to radius `outer`, in wavelengths. A sheet on either circle is included."""
+    """Everything from radius `inner` to radius `outer`. A sheet on either circle is included.
+
+    Args:
+        design: The whole design.
+        inner: In wavelengths, outside any feeds.
+        outer: In wavelengths.
+    """
     inner, outer = checks.positive_number("inner", inner), checks.positive_number("outer", outer)
     if not MIN_RADIUS <= inner <= outer <= MAX_RADIUS:
         raise DesignError(
@@ -79,7 +106,11 @@ def between(design: Design, inner: float, outer: float) -> Section:
 
 
 def building_blocks(design: Design | Section) -> list[Section]:
-    """The sheets and spacers, innermost first, whose matrices multiply to that of the whole: (57)."""
+    """The sheets and spacers, innermost first, whose matrices multiply to that of the whole: (57).
+
+    Args:
+        design: A design, or a section of one.
+    """
     whole = as_section(design)
     edges, parts = (whole.inner, *whole.design.radii, whole.outer), []
     for layer in range(len(whole.design.media)):

@@ -6,12 +6,12 @@ from scipy.linalg import toeplitz
 from workbench.engine.coupling import entries
 from workbench.engine.network.algebra import divide, right_times, spread
 from workbench.engine.network.conversions import abcd_to_wave
-from workbench.engine.network.ports import Waves, to_tangential, waves_of
+from workbench.engine.network.ports import CircleWaves, to_tangential, waves_of
 from workbench.engine.network.sections import Section, building_blocks
 from workbench.model import DesignError, Sheet
 
 
-def port_tables(section: Section, M: int) -> tuple[Waves, Waves]:
+def port_tables(section: Section, M: int) -> tuple[CircleWaves, CircleWaves]:
     """The waves at the inner and the outer port."""
     inner, outer = section.ports
     return waves_of(inner, M), waves_of(outer, M)
