@@ -9,6 +9,7 @@ import workbench as wb
 from tests.devices import DATA
 from tests.strategies import designs, sources
 from tests.tables import saved
+from workbench.goals import Isolation, ReturnLoss
 from workbench.goals.records import GOAL_KINDS
 from workbench.io.project_file import FORMAT_VERSION, from_json, to_json
 
@@ -38,6 +39,7 @@ EVERYTHING = wb.Project(
     "Every kind, φ and Ω",
     'Two lines,\nwith "quotes".',
 )
+PORT_GOALS = [ReturnLoss(wb.Port(1), aim=15, band=(9e9, 10e9)), Isolation(wb.Port(0), aim=20)]
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
@@ -45,8 +47,8 @@ def test_a_file_of_every_version_still_loads(version):
     assert wb.load(DATA / f"project_version_{version}.json") == EVERYTHING
 
 
-def test_the_fixture_has_every_kind_of_goal():
-    assert {type(goal) for goal in EVERYTHING.goals} == set(GOAL_KINDS.values())
+def test_the_fixtures_have_every_kind_of_goal():
+    assert {type(goal) for goal in (*EVERYTHING.goals, *PORT_GOALS)} == set(GOAL_KINDS.values())
 
 
 def test_a_saved_file_is_exact_and_readable(tmp_path):
@@ -161,6 +163,7 @@ def test_hardware_round_trips(process):
     goals = [
         wb.ModePurity(wb.Port(0), mode=1, band=(9.75e9, 10.25e9)),
         wb.Beam([wb.Port(0), wb.Port(1, amplitude=1j)], band=11e9),
+        *PORT_GOALS,
     ]
     project = wb.Project(design, [wb.Port(0), wb.Port(1)], goals, "Two feeds", "", process)
     assert from_json(to_json(project)) == project

@@ -9,6 +9,8 @@ from scipy.io import loadmat
 
 import workbench as wb
 from tests.tables import EXPECTED, assert_sheets, siemens
+from workbench.engine.feeds.ports import port_matrix
+from workbench.io.exporters.catalog import EXPORTS
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -162,3 +164,29 @@ def test_the_back_of_a_board_comes_back_bare(tmp_path):
     wb.write_coefficients(wb.with_substrate(DESIGN), tmp_path / "printed.mat")
     sheets = wb.read_profiles(tmp_path / "printed.mat").design().sheets
     assert [sheet.electric is None for sheet in sheets] == [True, False, True, False]
+
+
+RING = wb.Sheet(0.3, wb.PrintedRing(2.0, [4.0] * 18, 6.4, profile=wb.Profile(1j)))
+
+
+@pytest.mark.parametrize("name", ["profiles", "comsol", "expressions", "coefficients"])
+def test_a_printed_ring_is_refused_by_name_and_never_left_out(tmp_path, name):
+    design = wb.Design([RING, wb.Sheet(1, FIRST)])
+    assert (EXPORTS[name].applies_to(DESIGN), EXPORTS[name].applies_to(design)) == (True, False)
+    with pytest.raises(wb.DesignError, match=r"sheets\[0\] is printed copper"):
+        EXPORTS[name].write(tmp_path / "out", wb.Project(design))
+
+
+def test_a_field_of_hardware_says_how_it_was_modelled(tmp_path):
+    design = wb.Design([RING], feeds=[wb.CoaxFeed()], height_mm=3.2)
+    for solved, model in (
+        (design, "on copper"),
+        (wb.fast_model(design), "fast"),
+        (wb.Design(feeds=design.feeds, height_mm=3.2), "ideal"),
+    ):
+        result = wb.solve(solved, wb.Port(0))
+        for write in (wb.write_cut, wb.write_pattern):
+            write(result, tmp_path / "f.csv", points=36)
+            assert list(table := columns_of(tmp_path / "f.csv"))[-1].startswith(model)
+    # A bare feed is lossless and omnidirectional, so its realised gain is what does not return.
+    assert table["realized gain (dB)"] == pytest.approx(10 * np.log10(1 - abs(port_matrix(solved).item()) ** 2))

@@ -1,5 +1,7 @@
 """Files with several curves, and headers of several levels."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -60,9 +62,14 @@ OUTER_FIRST = {
     "comments": text_of("phi (deg),Y (S)\n# ring 2", DEGREES, Y2) + text_of("# ring 1", DEGREES, Y),
     "numbers above": text_of(",2,2,1,1\nphi (deg),G (S),B (S),G (S),B (S)", DEGREES, Y2.real, Y2.imag, Y.real, Y.imag),
     "names above": text_of(",outer,inner\nphi (deg),Z (ohm),Y (S)", DEGREES, 1 / Y2, Y),
+    "subscripts": text_of("phi (deg),Y_s12 (S),Y_s11 (S)", DEGREES, Y2, Y),
     "COMSOL CSV": comsol(",", "Ys (S) @ freq=1E10, layer={}"),
     "COMSOL text": comsol(" ", "Ys (S) @ freq=10 GHz, layer={}"),
     "COMSOL table": comsol(",", "freq=1E10, layer={}, Admittance, sheet (S)"),
+    "COMSOL, saved again": comsol(",", "Ys (S) @ freq=1E10, layer={}").replace(",", ";"),
+    "COMSOL, quoted": re.sub(r"[^,\n]+", r'"\g<0>"', comsol(",", "Ys (S) @ freq=1E10, layer={}")),
+    "CST, saved again": "A title\n"
+    + "".join(text_of(f'"#""Phi / deg"""\tY{n} / S', DEGREES, y, separator="\t") for n, y in ((2, Y2), (1, Y))),
     "COMSOL, uncommented": comsol(",", "Ys (S) @ freq=1E10, layer={}").replace("% ", ""),
 }
 
@@ -152,6 +159,22 @@ def test_a_frequency_sweep_for_each_size(tmp_path, form):
     for frequency, message in ((None, "from 9 to 11 GHz: choose with `frequency`"), (10.4e9, "nearest.* is 10 GHz")):
         with pytest.raises(wb.DesignError, match=message):
             wb.read_cell_table(path, frequency=frequency, length_unit="mm")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Gaps\nsize (mm),B (1)\n0.2,2\n0.3,1\n0.4,0.5\n\nStrips\nsize (mm),B (1)\n0.5,-2\n0.6,-3\n",
+        "size (mm),B (1)\n# gaps\n0.2,2\n0.3,1\n0.4,0.5\n# strips\n0.5,-2\n0.6,-3\n",
+        "# gap (mm) B (1)\n0.2 2\n0.3 1\n0.4 0.5\n# strip (um) X (1)\n500 0.5\n600 0.333333333\n",
+        "gap (mm),B (1),strip (mm),B (1)\n0.2,2,0.5,-2\n0.3,1,0.6,-3\n0.4,0.5,,\n",
+    ],
+    ids=["titles", "comments", "appended", "abreast"],
+)
+def test_further_forms_of_gaps_and_strips(tmp_path, text):
+    gaps, strips = wb.read_cell_table(saved(tmp_path, text))
+    assert (gaps.shape, gaps.sizes, strips.shape, strips.sizes) == ("gap", (0.2, 0.3, 0.4), "strip", (0.5, 0.6))
+    assert [*gaps.y, *strips.y] == pytest.approx([2j, 1j, 0.5j, -2j, -3j])
 
 
 def test_a_remark_among_the_rows_parts_nothing(tmp_path):

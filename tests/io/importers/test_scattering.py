@@ -122,6 +122,10 @@ def test_a_named_admittance_is_preferred(tmp_path):
     [
         ("real(emw.Ez) (1);imag(emw.Ez) (1)", "parts"),
         ("Gamma (1)", "whole"),
+        ("E_z (1)", "whole"),
+        ("Electric field, y component (1)", "whole"),
+        ("re(surface current) (1);im(surface current) (1)", "parts"),
+        ("re(Y(2,1)) [mSie];im(Y(2,1)) [mSie]", "parts"),
         ("T (1)", "whole"),
         ("real(t) (1);imag(t) (1)", "parts"),
         ("real(r) (1);imag(r) (1)", "parts"),

@@ -47,3 +47,9 @@ def test_a_title_needs_no_guess(tmp_path):
 def test_an_encoding_that_does_not_fit(encoding, message):
     with pytest.raises(wb.DesignError, match=message):
         wb.read_cell_table(INPUTS / "shape_cp1251.csv", encoding=encoding)
+
+
+def test_one_stray_byte_leaves_the_rest_utf_8(tmp_path):
+    content = b"shape,size (mm),B (mS)\n" + b"gr\xf6" + "ße ü,0.5,-2.1\ngröße ü,0.9,-1.2\n".encode()
+    with pytest.warns(wb.TableWarning, match="mixed with cp1252"):
+        assert [family.shape for family in wb.read_cell_table(saved(tmp_path, content))] == ["grösse ü"]

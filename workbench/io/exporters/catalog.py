@@ -9,11 +9,11 @@ import xarray as xr
 from workbench.engine.dataset import source_of
 from workbench.io.exporters.fields import write_cut, write_pattern
 from workbench.io.exporters.profiles import write_coefficients, write_comsol_table, write_expressions, write_profiles
-from workbench.io.exporters.touchstone import highest_port_order, touchstone_suffix, write_touchstone
+from workbench.io.exporters.touchstone import highest_port_order, touchstone_suffix, write_port_sweep, write_touchstone
 from workbench.io.project import Project
 from workbench.io.results import save_result
 from workbench.model import Design, DesignError
-from workbench.plotting.figure import save_figure
+from workbench.plotting.figure import VIEW_OPTIONS, save_figure
 from workbench.support.atomic import PathLike
 
 
@@ -35,7 +35,7 @@ class Export:
         """The suffix to write with. Touchstone's holds the number of ports, so it depends on the design."""
         if self.writer is write_touchstone:
             return touchstone_suffix(highest_port_order(project.design, options.get("M")))
-        return self.suffix
+        return f".s{len(project.design.feeds)}p" if self.writer is write_port_sweep else self.suffix
 
     def write(self, path: PathLike, project: Project, result: xr.Dataset | None = None, **options: Any) -> None:
         """Write the file. A figure shows the project's first goal for the source of `result`."""
@@ -44,22 +44,48 @@ class Export:
         if self.writer is save_figure and result is not None:
             source = source_of(result)
             options["goal"] = next((goal for goal in project.goals if goal.source == source), None)
+        bands = [edge for goal in project.goals for edge in goal.band or ()]
+        if self.writer is write_port_sweep and len(set(bands)) > 1:  # a quarter of their span beyond the goals' bands
+            margin = (max(bands) - min(bands)) / 4
+            options = {"start": max(min(bands) - margin, min(bands) / 2), "stop": max(bands) + margin} | options
         self.writer(result if self.needs_result else project.design, path, **options)
 
 
+def _has_sheets(design: Design) -> bool:
+    return bool(design.sheets)
+
+
+def _has_feeds(design: Design) -> bool:
+    return bool(design.feeds)
+
+
+def _has_profiles(design: Design) -> bool:
+    return any(sheet.profiles for sheet in design.sheets) and all(sheet.ring is None for sheet in design.sheets)
+
+
+def _has_series(design: Design) -> bool:
+    return _has_profiles(design) and design.is_smooth
+
+
+_SWEEP_OPTIONS = ("start", "stop", "points", "M")
 _CUT_OPTIONS = ("radius", "phi", "extent", "points", "part")
 
 EXPORTS = {
     export.name: export
     for export in (
-        Export("profiles", "Sheet profiles (CSV)", ".csv", write_profiles, ("points",)),
-        Export("comsol", "COMSOL interpolation table", ".txt", write_comsol_table, ("points",)),
-        Export("expressions", "Closed-form expressions", ".txt", write_expressions, ("angle",)),
-        Export("coefficients", "Fourier coefficients (MATLAB)", ".mat", write_coefficients),
-        Export("touchstone", "S matrix (Touchstone)", ".sNp", write_touchstone, ("M",)),
+        Export("profiles", "Sheet profiles (CSV)", ".csv", write_profiles, ("points",), applies_to=_has_profiles),
+        Export(
+            "comsol", "COMSOL interpolation table", ".txt", write_comsol_table, ("points",), applies_to=_has_profiles
+        ),
+        Export("expressions", "Closed-form expressions", ".txt", write_expressions, ("angle",), applies_to=_has_series),
+        Export("coefficients", "Fourier coefficients (MATLAB)", ".mat", write_coefficients, applies_to=_has_series),
+        Export("touchstone", "S matrix (Touchstone)", ".sNp", write_touchstone, ("M",), applies_to=_has_sheets),
+        Export(
+            "ports", "Feeds' S-parameters (Touchstone)", ".sNp", write_port_sweep, _SWEEP_OPTIONS, applies_to=_has_feeds
+        ),
         Export("cut", "Field cut (CSV)", ".csv", write_cut, _CUT_OPTIONS, needs_result=True),
         Export("pattern", "Far-field pattern (CSV)", ".csv", write_pattern, ("points",), needs_result=True),
-        Export("figure", "Figure (PNG)", ".png", save_figure, ("radius",), needs_result=True),
+        Export("figure", "Figure (PNG)", ".png", save_figure, ("radius", *VIEW_OPTIONS), needs_result=True),
         Export("result", "Whole result (netCDF)", ".nc", save_result, needs_result=True),
     )
 }

@@ -16,6 +16,7 @@ from workbench.model import ConvergenceWarning, DesignError, checks
 from workbench.support.atomic import PathLike
 
 MAX_POINTS = 100_000
+_MODELS = {"ideal": "ideal sheets", "fast model": "fast model of the copper", "copper": "on copper"}
 
 
 def write_cut(
@@ -30,8 +31,14 @@ def write_cut(
 ) -> None:
     """Write the three field components round the circle of `radius`, or along the ray at `phi` out to `extent`.
 
-    Arguments are in wavelengths and radians. `radius` and `extent` default to a quarter beyond the outermost sheet
-    or line source, and with no `phi` the cut is the circle. `part` is as in `field`.
+    Args:
+        result: What `solve` returned.
+        path: The CSV file to write. Its values are in SI.
+        radius: In wavelengths; by default a quarter beyond the outermost sheet or line source.
+        phi: In radians. With none, the cut is the circle.
+        extent: In wavelengths, with the same default as `radius`.
+        points: How many rows.
+        part: As in `field`: "total", "incident" or "scattered".
     """
     solution = solution_of(result)
     if (radius if phi is not None else extent) is not None:
@@ -51,10 +58,17 @@ def write_cut(
 
 
 def write_pattern(result: xr.Dataset, path: PathLike, points: int | None = None) -> None:
-    """Write `far_field` over a whole turn: the complex pattern, directivity, and any scattering width."""
+    """Write `far_field` over a whole turn: the complex pattern, directivity, and any realised gain or scattering width.
+
+    Args:
+        result: What `solve` returned.
+        path: The CSV file to write. Its values are in SI.
+        points: How many angles; by default every degree or finer.
+    """
     far = far_field(result, _whole_turn(points))
-    with np.errstate(divide="ignore"):
-        far["directivity_in_dB"] = (10 * np.log10(far.directivity)).assign_attrs(units="dB")
+    for name in (name for name in ("directivity", "realized_gain") if name in far):
+        with np.errstate(divide="ignore"):
+            far[f"{name}_in_dB"] = (10 * np.log10(far[name])).assign_attrs(units="dB")
     _write(path, {"phi (rad)": far.phi.values}, far)
 
 
@@ -69,6 +83,10 @@ def _write(path: PathLike, positions: dict[str, ArrayLike], data: xr.Dataset) ->
     for name, variable in data.data_vars.items():
         if variable.ndim:
             columns |= _columns(name, variable)
+    if errors := [data.attrs[name] for name in ("local_error", "feed_error") if name in data.attrs]:
+        # Hardware is modelled more or less closely, so the file says how, in a column that any reader takes.
+        model = _MODELS[data.attrs["sheet_model"]]
+        columns[f"{model}: model error"] = np.full(len(columns["phi (rad)"]), max(errors))
     if not data.attrs["converged"]:
         # The file outlives the warning, so it carries the figure too.
         error = data.attrs["error"]

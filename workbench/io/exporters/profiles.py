@@ -26,7 +26,13 @@ _RAMP = 1e-6
 
 
 def _kinds(design: Design) -> list[str]:
-    kinds = [kind for kind in KINDS if any(kind in sheet.profiles for sheet in as_design(design).sheets)]
+    for index, sheet in enumerate(as_design(design).sheets):
+        if sheet.ring is not None:
+            raise DesignError(
+                f"sheets[{index}] is printed copper, which no admittance profile stands for: export its layout, and "
+                "draw that in the other program."
+            )
+    kinds = [kind for kind in KINDS if any(kind in sheet.profiles for sheet in design.sheets)]
     if not kinds:
         raise DesignError("the design has no sheet with a profile, so there is nothing to export.")
     return kinds
@@ -50,8 +56,13 @@ def _refuse_oversized(design: Design, kinds: list[str], phi: np.ndarray) -> None
 def write_profiles(design: Design, path: PathLike, points: int | None = None) -> None:
     """Write CSV with a row for each sheet and angle: radius in m, φ in rad, G and B in S, and so on.
 
-    There are `points` angles, by default 360 or four to each period of the highest order. A ring of unit cells has
-    a row for the middle of each cell. `read_profiles` reads the file back.
+    `read_profiles` reads the file back.
+
+    Args:
+        design: With ideal sheets. Printed copper is refused.
+        path: The file to write.
+        points: How many angles. By default 360, or four to each period of the highest order; a ring of unit cells
+            has the middle of each cell.
     """
     kinds, blocks = _kinds(design), []
     for index, sheet in enumerate(design.sheets):
@@ -73,8 +84,11 @@ def write_profiles(design: Design, path: PathLike, points: int | None = None) ->
 def write_comsol_table(design: Design, path: PathLike, points: int | None = None) -> None:
     """Write an interpolation table in COMSOL's spreadsheet format: φ from −π to π, then a function per column.
 
-    By default there are 1440 intervals, or 256 to each period of the highest order, which keeps linear
-    interpolation within 1e-4 of the coefficients' sum. Unit cells get a point on each side of every edge.
+    Args:
+        design: With ideal sheets. Unit cells get a point on each side of every edge; printed copper is refused.
+        path: The file to write.
+        points: How many intervals. By default 1440, or 256 to each period of the highest order, which keeps linear
+            interpolation within 1e-4 of the coefficients' sum.
     """
     check_suffix(path, ".txt", ".tsv", ".csv")
     kinds = _kinds(design)
@@ -101,6 +115,7 @@ def _preamble(design: Design) -> list[str]:
     return [
         f"Sheet profiles in SI at {design.frequency:.12g} Hz, {design.polarization}, time dependence exp(+j*omega*t).",
         f"Radii in m, innermost first: {radii}",
+        *["These are the ideal sheets alone: the design's coaxial feeds are not in this file."] * bool(design.feeds),
     ]
 
 
@@ -122,6 +137,14 @@ def profile_expressions(design: Design, angle: str = "atan2(y,x)") -> dict[str, 
     """Real closed forms in SI by name, such as ``B_1`` for the susceptance of the innermost sheet.
 
     They use only numbers, + − *, cos and sin of `angle` (radians), so that any solver or language takes them.
+
+    Args:
+        design: With smooth ideal sheets.
+        angle: How to write φ in radians: a name or a formula.
+
+    >>> import workbench as wb
+    >>> profile_expressions(wb.Design([wb.Sheet(1, magnetoelectric=wb.Profile(0.5, [0.25]))]), "phi")["Re_chi_1"]
+    '0.5 + 0.25*cos(1*phi)'
     """
     if not isinstance(angle, str) or not re.fullmatch(r"[\w.$(),*/+\- ]+", angle, re.ASCII):
         raise DesignError(f"angle is {checks.shown(angle)}: give a name or a formula, such as 'phi' or 'atan2(y,x)'.")
@@ -142,7 +165,13 @@ def profile_expressions(design: Design, angle: str = "atan2(y,x)") -> dict[str, 
 
 
 def write_expressions(design: Design, path: PathLike, angle: str = "atan2(y,x)") -> None:
-    """Write `profile_expressions` as text, one ``name = expression`` to a line."""
+    """Write `profile_expressions` as text, one ``name = expression`` to a line.
+
+    Args:
+        design: With smooth ideal sheets.
+        path: The file to write.
+        angle: How to write φ in radians: a name or a formula.
+    """
     check_suffix(path, ".txt")
     expressions = profile_expressions(design, angle)
     legend = "Y = G + j*B in S; Zm = Rm + j*Xm in ohm; chi has no unit. The number is the sheet's, from the inside."
@@ -155,6 +184,10 @@ def write_coefficients(design: Design, path: PathLike) -> None:
 
     Magnetic sheets add `Zm_p0` and so on in ohms, and magnetoelectric ones `chi_p0`. `radius` is in metres, and
     `eps` and `mu` have a row for each layer, NaN for a conducting core.
+
+    Args:
+        design: With smooth ideal sheets.
+        path: The .mat file to write.
     """
     from scipy.io import savemat  # slow to import
 

@@ -8,16 +8,18 @@ import numpy as np
 import xarray as xr
 
 from workbench.engine.convergence import TOLERANCE, solve_modes
+from workbench.engine.feeds.ports import port_matrix
 from workbench.engine.network.labelled import network_of
 from workbench.engine.network.matrices import s_matrix
 from workbench.model import Design, DesignError, LineSource, checks
 from workbench.model.design import as_design
-from workbench.model.limits import MAX_RADIUS
+from workbench.model.limits import MAX_FREQUENCIES, MAX_RADIUS
 from workbench.model.units import C0
 from workbench.support.atomic import PathLike, write_atomically
 
 # This order has 602 ports, and a file of over 20 MB.
 MAX_TOUCHSTONE_M = 150
+_QUALITY = ("sheet_model", "M", "error", "feed_error", "local_error")
 
 
 def highest_port_order(design: Design, M: int | None = None) -> int:
@@ -47,13 +49,26 @@ def touchstone_suffix(M: int) -> str:
 
 
 def write_touchstone(network: Design | xr.DataArray, path: PathLike, M: int | None = None) -> None:
-    """Write a design's S matrix, or one from `s_matrix`, with ports named from "inner m=-M" to "outer m=+M".
+    """Write the S matrix of the feeds or of the modes. The name gives the number of ports, as in .s3p.
+
+    The feeds' ports are each referred to their own cable's Z₀. The modes have 2(2M+1) ports, named from
+    "inner m=-M" to "outer m=+M", so M = 15 needs .s62p.
 
     Args:
-        network: A design, or its S matrix.
-        path: The file to write. There are 2(2M+1) ports, and its name must say so, as .s62p does for M = 15.
+        network: What `port_matrix` or `s_matrix` returned, or a design, for the `s_matrix` of its sheets.
+        path: The file to write.
         M: For a design, the highest order; by default the one that the name implies.
+
+    >>> import pathlib, tempfile, workbench as wb
+    >>> S = port_matrix(wb.Design(feeds=[wb.CoaxFeed()], height_mm=5), [9e9, 10e9, 11e9])
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_touchstone(S, f"{folder}/feed.s1p")
+    ...     len(pathlib.Path(folder, "feed.s1p").read_text().split("Port[1] = feed 1\\n")[1].splitlines())
+    3
     """
+    if M is None and isinstance(network, xr.DataArray) and "impedance" in network.coords:
+        _write_ports(network, path)
+        return
     suffix = Path(path).suffix.lower()
     if isinstance(network, Design):
         named = (order for order in range(MAX_TOUCHSTONE_M + 1) if touchstone_suffix(order) == suffix)
@@ -75,10 +90,48 @@ def write_touchstone(network: Design | xr.DataArray, path: PathLike, M: int | No
     write_atomically(path, _text([matrix.frequency], network_of(matrix).values[None], [50.0], names, comments))
 
 
+def write_port_sweep(
+    design: Design,
+    path: PathLike,
+    start: float | None = None,
+    stop: float | None = None,
+    points: int | None = None,
+    M: int | None = None,
+) -> None:
+    """Write `port_matrix` from `start` to `stop` Hz, by default 5% either side of the design's frequency.
+
+    There are 101 `points` by default, or 21 where printed copper must be solved at each.
+    """
+    if as_design(design).feeds:
+        _check_name(path, len(design.feeds))
+    start = 0.95 * design.frequency if start is None else checks.positive_number("start", start)
+    stop = 1.05 * design.frequency if stop is None else checks.positive_number("stop", stop)
+    if stop < start:
+        raise DesignError(f"stop is {stop / 1e9:g} GHz, below start, {start / 1e9:g} GHz: give both, the lower first.")
+    default = 21 if any(sheet.ring for sheet in design.sheets) else 101
+    count = checks.whole_number("points", default if points is None else points, 1, MAX_FREQUENCIES)
+    _write_ports(port_matrix(design, np.unique(np.linspace(start, stop, count)), M=M), path)
+
+
+def _write_ports(matrix: xr.DataArray, path: PathLike) -> None:
+    if not {"row", "column"} <= set(matrix.dims) or not np.array_equal(matrix.row, matrix.column):
+        raise DesignError("network is part of a port matrix: keep the same ports in its rows and its columns.")
+    _check_name(path, matrix.row.size)
+    sweep = matrix if "frequency" in matrix.dims else matrix.expand_dims("frequency")
+    sweep = sweep.drop_duplicates("frequency").sortby("frequency").transpose("frequency", "row", "column")
+    comments = ["S at the apertures of the coaxial feeds, each port referred to its own cable; time exp(+j*omega*t)."]
+    comments += [f"{key}: {matrix.attrs[key]}" for key in _QUALITY if key in matrix.attrs]
+    comments += [] if matrix.attrs.get("converged", True) else ["NOT CONVERGED"]
+    names = [f"feed {index + 1}" for index in matrix.row.values]
+    write_atomically(
+        path, _text(sweep.frequency.values.tolist(), sweep.values, matrix.impedance.values.tolist(), names, comments)
+    )
+
+
 def _check_name(path: PathLike, ports: int) -> None:
     if Path(path).suffix.lower() != f".s{ports}p":
         raise DesignError(
-            f"{Path(path).name} would hold {ports} ports, which Touchstone readers learn from the name: "
+            f"{Path(path).name} would hold a {ports}-port, which Touchstone readers learn from the name: "
             f"end it in .s{ports}p."
         )
 

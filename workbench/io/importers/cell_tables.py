@@ -111,6 +111,11 @@ def _families(table: Table, column: str | None, length_unit: str | None, options
     y = values.as_kind("electric").conj() if options.conjugate else values.as_kind("electric")
     if dimension.unit and dimension.dimension not in ("length", "wavelengths"):
         sizes, units = dimension.reals(), dimension.unit
+    elif not dimension.unit and length_unit is None:
+        raise DesignError(
+            f"{dimension.title} has no unit: write it in the header, as in 'gap (mm)', or give `length_unit`.",
+            argument="length_unit",
+        )
     else:
         sizes, units = np.round(1e3 * dimension.in_si("length", length_unit), 12), "mm"
     if units != "mm" and not dimension.dimension and _shape(dimension.name) in _SHAPE_WORDS:

@@ -53,11 +53,13 @@ _STRUCT = re.compile(rf"(?i)\b(?:{'|'.join(SHEET_WORDS)})s?\.(?=\w)")
 _INNER_TO_OUTER = {"inner": "0", "middle": "1", "outer": "2"}
 # What sheets are called. Any other word may be the name of some other quantity.
 _SHEET_NAMES = {*_INNER_TO_OUTER, *SHEET_WORDS, "top", "bottom", "first", "second", "third"}
-# Named with a sheet's symbol, but no sheet's value: a port's impedance, or the parts of a reflection coefficient r.
+# Named with a sheet's symbol, but no sheet's value: a port's impedance, a reflection r, a field E_z, or Y(2,1).
 _LOOKALIKES = re.compile(
     r"""(?ix) \b [yz] _\{? (?: in | ref | port | load ) (?![a-z])
     | \b (?: input | port | reference | characteristic | wave | load ) [\ _] (?: imp | adm | res | rea | con | sus )
-    | \b (?: re | real | im | imag | arg | phase | abs | mag ) \W+ (?-i:r) (?![\w=])"""
+    | \b (?: re | real | im | imag | arg | phase | abs | mag ) \W+ (?-i:r) (?![\w=])
+    | \b [ehjk] _\{? [xyz] \b | \b [xyz] [\ -] (?: component | coordinate ) | \b (?: field | current ) \b
+    | \b y \( ([^(),]+) , (?! \1 \) )"""
 )
 
 

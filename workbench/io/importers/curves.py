@@ -3,12 +3,14 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from workbench.io.importers.column_names import FREQUENCY_SETTING, SHEET_WORDS, meaning_of
 from workbench.io.importers.options import ReadOptions
 from workbench.io.importers.quantities import is_port_impedance, value_columns
+from workbench.io.importers.sample_tables import angle_columns
 from workbench.io.tables.columns import Column, Table, as_text, casefolded
 from workbench.io.tables.formats import read_tables
 from workbench.io.tables.table_finder import parameters_in
@@ -29,7 +31,7 @@ def read_curves(
 ) -> list[Table]:
     """The tables in a file, or those that `options.curve` names, with curves that belong together joined."""
     tables = read_tables(path, worksheet, decimal, encoding, one_per_row="p0")
-    chosen = options.curve is not None
+    tables, chosen = [part for table in tables for part in _abreast(table)], options.curve is not None
     tables = [part for table in tables for part in (_split(table) if chosen or _over_frequency(table) else [table])]
     tables = _stacked(_side_by_side(_chosen(tables, options.curve) if chosen else tables))
     return [
@@ -53,6 +55,20 @@ def several_curves(names: Sequence[str], fault: str = "") -> DesignError:
         f"the name, among {listing}.",
         argument="curve",
     )
+
+
+def _abreast(table: Table) -> list[Table]:
+    """The curves of a table headed as ``gap, B, strip, B``, where each has its own sizes and may end early."""
+    values = value_columns(table.columns)
+    sizes = [i for i, column in enumerate(table.columns) if column.dimension == "length"]
+    starts = [i for i in sizes if i and table.columns[i - 1] in values]
+    parts = [table.with_columns(table.columns[start:end]) for start, end in pairwise([0, *starts, None])]
+    is_each_a_curve = all(value_columns(part.columns) and len(set(part.columns[0].cells)) > 1 for part in parts)
+    if not starts or sizes[0] or table.variables or not is_each_a_curve or angle_columns(table):
+        return [table]
+    return [
+        part.with_rows([any(texts) for texts in zip(*(c.texts for c in part.columns), strict=True)]) for part in parts
+    ]
 
 
 def _split(table: Table) -> list[Table]:

@@ -67,7 +67,9 @@ def _check_repeats(phi: np.ndarray, values: np.ndarray, gaps: np.ndarray) -> Non
     if conflicts.sum() > 1 and 2 * repeated.sum() > (~repeated).sum() and jumps.any():
         raise DesignError(
             f"angles such as {math.degrees(phi[conflicts][0]):.6g}° appear more than once with different values: "
-            "if the table holds several sheets, tell them apart in a column named 'sheet'."
+            "if the table holds several sheets, tell them apart in a column named 'sheet', or if a parameter was "
+            "swept, choose its value with `curve`, as in 'w=1'.",
+            argument="curve",
         )
 
 

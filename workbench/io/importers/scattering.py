@@ -6,6 +6,7 @@ _PORT = r"[\w$ ]+(?::\w+)?"
 _CST_PORT = r"(?:[xyz]m(?:in|ax)|\d)(?:\(\d+\))?"
 _S_PARAMETER = re.compile(
     rf"""(?ix) (?: (?<![^\W_]) | (?<=re|im|db) | (?<=mag|abs|arg|ang) | (?<=real|imag) | (?<=phase) )
+    (?<! \b[ygbzrx][_\ ] )                                          # but not Y_s11
     (?: \w+\. )*                                                    # comp1.emw.
     (?: st? \( ({_PORT}) , ({_PORT}) \)                             # S(FloquetPort2:1,FloquetPort1:1)
       | s _?\{{? ({_CST_PORT}) ,? ({_CST_PORT}) \}}? (?!\d)         # S21, S_{{2,1}}, SZmax(1),Zmin(1)

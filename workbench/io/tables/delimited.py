@@ -6,7 +6,15 @@ from collections.abc import Iterator
 
 from workbench.io.files import check_cells, check_columns
 from workbench.io.tables.columns import Table, as_text
-from workbench.io.tables.table_finder import Block, Row, blocks_in, cell_from_text, data_extent, tables_from_blocks
+from workbench.io.tables.table_finder import (
+    Block,
+    Row,
+    blocks_in,
+    cell_from_text,
+    data_extent,
+    tables_from_blocks,
+    with_parameters_joined,
+)
 from workbench.io.tables.units import split_header
 from workbench.model import DesignError
 
@@ -20,7 +28,6 @@ _SPACED_HEADER = re.compile(
 )
 # COMSOL quotes nothing, but the commas within its names have a space after them or brackets round them.
 _COMSOL_COMMA = re.compile(r",(?! |[^()]*\))")
-_COMMA_BEFORE_NAME = re.compile(r",(?!\s*\w+=[^,(]*(?:,|$)|[^()]*\))")
 # MATLAB prints 1 + 2i with spaces.
 _SPACED_COMPLEX = re.compile(r" ([+-]) (?=[\d.eE+-]+[ij]\b)")
 
@@ -114,7 +121,7 @@ def _names(line: str, separator: str, width: int) -> list[str]:
     attempts = [
         next(_fields([line.rstrip(mark + " ")], mark))[1] for mark in (separator, "\t", ";", ",") if mark != " "
     ]
-    attempts += [comma.split(line.rstrip(", ")) for comma in (_COMMA_BEFORE_NAME, _COMSOL_COMMA)]
+    attempts += [*map(with_parameters_joined, attempts), _COMSOL_COMMA.split(line.rstrip(", "))]
     attempts += [re.split(r"\s{2,}", line.strip()), _SPACED_HEADER.findall(line), line.split()]
     fitting = [names for names in attempts if len(names) == width]
 

@@ -6,7 +6,7 @@ from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, pairwise
 from typing import NamedTuple
 
 from workbench.io.files import check_cells, check_columns
@@ -20,6 +20,8 @@ _LONGEST_TEXT = 500
 _SUMMARY = re.compile(r"(?i)(grand )?(totals?|sum|mean|average|min|max)\W*")
 _MISSING = re.compile(r"(?i)[+-]?(nan|inf\w*|n/?a|null|none)|#.*[!?]|#n/a")
 _PARAMETER = re.compile(r"([^\W\d]\w*) ?= ?'?([^\s;,'{}]+(?: [^\s;,'{}=]+(?=[;,}]|$))?)")
+# A header that was a comment, until a spreadsheet saved the file again.
+_COMMENTED = re.compile(r'^[#%] ?"?(\w.*?)"?$')
 _UNIT_PLACE = re.compile(r'[(\[/] ?([^\s()\[\]",;]+)')
 
 
@@ -49,6 +51,17 @@ def parameters_in(text: str) -> dict[str, Cell]:
     return {name: cell_from_text(value) for name, value in _PARAMETER.findall(text)}
 
 
+def with_parameters_joined(names: list[str]) -> list[str]:
+    """COMSOL's ``Y @ f=1, w=2`` as one name again, after it was split at its comma."""
+    joined = names[:1]
+    for name in names[1:]:
+        if "@" in joined[-1] and re.match(r"\s*\w+=", name):
+            joined[-1] += f", {name.strip()}"
+        else:
+            joined.append(name)
+    return joined
+
+
 def blocks_in(rows: Iterable[Row], comments: Mapping[int, str]) -> list[Block]:
     """`rows` and `comments`, parted wherever a new header, or a line like one above the first table, follows data."""
     grid = _rectangular(rows)
@@ -66,7 +79,7 @@ def blocks_in(rows: Iterable[Row], comments: Mapping[int, str]) -> list[Block]:
     top = between(0, data[0]) if data else []
     blocks, ends = [Block([], {}, top)], []
     for last, following in pairwise(data):
-        if top and any(_starts_a_table(line, top[-20:]) for line in between(last, following)):
+        if top and following > last + 1 and any(_starts_a_table(line, top[-20:]) for line in between(last, following)):
             ends.append(last)
             blocks.append(Block([], {}, between(last, following)))
     for row in grid:
@@ -83,7 +96,8 @@ def _words(text: str) -> set[str]:
 def _starts_a_table(line: str, top: list[str]) -> bool:
     words, *earlier = map(_words, (line, *top))
     is_header = sum(bool(parse_unit(text)) for text in _UNIT_PLACE.findall(line)) > 1
-    return is_header or any(2 * len(words & other) >= max(len(words), len(other)) for other in earlier)
+    is_title = len(words) == len(earlier[-1]) == 1  # as "# strips" is where "# gaps" came before
+    return is_header or is_title or any(2 * len(words & other) >= max(len(words), len(other)) for other in earlier)
 
 
 def tables_from_blocks(blocks: list[Block], worksheet: str, decimal: str | None, separator: str = "") -> list[Table]:
@@ -103,14 +117,17 @@ def tables_from_blocks(blocks: list[Block], worksheet: str, decimal: str | None,
         remarks.append([line for line in preamble if not (names and names <= _words(line))])
     parameters = [parameters_in(" ; ".join(lines)) for lines in remarks]
     shared = Counter(entry for lines, own in zip(remarks, parameters, strict=True) for entry in {*lines, *own.items()})
+    titles = [
+        [line.strip(" ,;\t") for line in lines if shared[line] < len(tables) and "=" not in line] for lines in remarks
+    ]
     return [
         replace(
             table,
             worksheet=worksheet,
-            title=next((line for line in lines if shared[line] < len(tables) and "=" not in line), "").strip(" ,;\t"),
+            title=title[-1] if all(titles) else "",  # above the first table alone, it is the file's
             parameters={name: value for name, value in own.items() if shared[name, value] < len(tables)},
         )
-        for table, lines, own in zip(tables, remarks, parameters, strict=True)
+        for table, title, own in zip(tables, titles, parameters, strict=True)
     ]
 
 
@@ -148,10 +165,10 @@ def data_extent(rows: Iterable[Row]) -> tuple[int, int] | None:
 
 
 def _rectangular(rows: Iterable[Row]) -> list[Row]:
-    filled = [row for row in rows if any(cell != "" for cell in row.cells)]
+    filled = [row for row in rows if row.cells.count("") < len(row.cells)]
     width = max((len(row.cells) for row in filled), default=0)
     check_cells(width * len(filled))
-    return [Row(row.number, row.cells + [""] * (width - len(row.cells))) for row in filled]
+    return [row if len(row.cells) == width else Row(row.number, (row.cells + [""] * width)[:width]) for row in filled]
 
 
 def _is_word(cell: Cell) -> bool:
@@ -163,7 +180,7 @@ def _numeric_positions(grid: list[Row]) -> list[int]:
     numeric = [[i for i, cell in enumerate(row.cells) if not isinstance(cell, str)] for row in grid]
     wide, any_at_all = [places for places in numeric if len(places) > 1], [places for places in numeric if places]
     data = wide if 4 * len(wide) > len(any_at_all) else any_at_all
-    counts = Counter(i for places in data for i in places)
+    counts = Counter(chain.from_iterable(data))
     most = max(counts.values(), default=0)
     return sorted(i for i, count in counts.items() if 2 * count > most)
 
@@ -193,7 +210,7 @@ def _heading_and_body(grid: list[Row], core: list[int]) -> tuple[list[Row], list
     end = len(grid)
     while end - 1 > first_full and (not counts[end - 1] or _is_summary(grid[end - 1])):
         end -= 1
-    body = [row for row in grid[start:end] if not all(map(_is_rule, row.cells))]
+    body = [grid[i] for i in range(start, end) if counts[i] or not all(map(_is_rule, grid[i].cells))]
     return grid[top:start], body
 
 
@@ -218,7 +235,8 @@ def _runs_across(body: list[Row]) -> bool:
 def _headers(heading: list[Row], core: list[int], width: int) -> tuple[list[str], list[str]]:
     """Each column's header, joined with any row of units, and the group it stands under."""
     blank = [""] * width
-    texts = [[as_text(cell) for cell in row.cells] for row in heading]
+    texts = [with_parameters_joined([_COMMENTED.sub(r"\1", as_text(c)) for c in row.cells]) for row in heading]
+    texts = [(row + blank)[:width] for row in texts]
     units = blank
     if len(texts) > 2 and _names_the_index(heading[-1], core) and all(texts[-2][i] for i in core if not texts[-1][i]):
         index = texts.pop()

@@ -67,13 +67,17 @@ def decode_any(content: bytes, encoding: str | None = None) -> tuple[str, CodePa
     except DesignError:
         if encoding is not None or b"\0" in content[:64]:
             raise
+    content = content.removeprefix(codecs.BOM_UTF8)
+    escaped = content.decode("utf-8", "surrogateescape")
+    western = escaped.translate(_STRAY_BYTES)
+    strays = len(re.findall("[\udc80-\udcff]", escaped))
+    if len(re.findall("[^\0-\x7f]", escaped)) > 4 * strays:  # UTF-8, but for a letter or two typed elsewhere
+        return _plain(western), CodePageGuess("UTF-8 mixed with cp1252", True)
     import chardet  # slow to import
 
-    content = content.removeprefix(codecs.BOM_UTF8)
     words = b" ".join(dict.fromkeys(w for w in re.split(rb"[\t\r\n,;]", content[: 10**6]) if not w.isascii()))
     ranked = chardet.detect_all(words or content, ignore_threshold=True, include_encodings=_CODE_PAGES)
     scores = {codecs.lookup(found["encoding"] or _WESTERN).name: found["confidence"] for found in ranked}
-    western = content.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES)
     readings: dict[str, str] = {}
     for page in dict.fromkeys((*scores, *_CODE_PAGES)):
         with suppress(UnicodeError):
