@@ -44,11 +44,23 @@ class Export:
         if self.writer is save_figure and result is not None:
             source = source_of(result)
             options["goal"] = next((goal for goal in project.goals if goal.source == source), None)
-        bands = [edge for goal in project.goals for edge in goal.band or ()]
-        if self.writer is write_port_sweep and len(set(bands)) > 1:  # a quarter of their span beyond the goals' bands
-            margin = (max(bands) - min(bands)) / 4
-            options = {"start": max(min(bands) - margin, min(bands) / 2), "stop": max(bands) + margin} | options
+        if self.writer is write_port_sweep:
+            options = port_sweep_defaults(project) | options
         self.writer(result if self.needs_result else project.design, path, **options)
+
+
+def port_sweep_defaults(project: Project) -> dict[str, Any]:
+    """The `start` and `stop` (Hz) and the `points` of the "ports" export.
+
+    It reaches a quarter of their span beyond the goals' bands, or else 5% either side of the design's frequency.
+    Printed copper must be solved at each point, so it gets fewer.
+    """
+    design, edges = project.design, {edge for goal in project.goals for edge in goal.band or ()}
+    start, stop = 0.95 * design.frequency, 1.05 * design.frequency
+    if len(edges) > 1:
+        margin = (max(edges) - min(edges)) / 4
+        start, stop = max(min(edges) - margin, min(edges) / 2), max(edges) + margin
+    return {"start": start, "stop": stop, "points": 21 if any(sheet.ring for sheet in design.sheets) else 101}
 
 
 def _has_sheets(design: Design) -> bool:

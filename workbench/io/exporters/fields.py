@@ -68,7 +68,7 @@ def write_pattern(result: xr.Dataset, path: PathLike, points: int | None = None)
     far = far_field(result, _whole_turn(points))
     for name in (name for name in ("directivity", "realized_gain") if name in far):
         with np.errstate(divide="ignore"):
-            far[f"{name}_in_dB"] = (10 * np.log10(far[name])).assign_attrs(units="dB")
+            far[f"{name}_in_dB"] = ("phi", 10 * np.log10(far[name].values), {"units": "dB"})
     _write(path, {"phi (rad)": far.phi.values}, far)
 
 

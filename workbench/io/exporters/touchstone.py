@@ -91,25 +91,15 @@ def write_touchstone(network: Design | xr.DataArray, path: PathLike, M: int | No
 
 
 def write_port_sweep(
-    design: Design,
-    path: PathLike,
-    start: float | None = None,
-    stop: float | None = None,
-    points: int | None = None,
-    M: int | None = None,
+    design: Design, path: PathLike, start: float, stop: float, points: int, M: int | None = None
 ) -> None:
-    """Write `port_matrix` from `start` to `stop` Hz, by default 5% either side of the design's frequency.
-
-    There are 101 `points` by default, or 21 where printed copper must be solved at each.
-    """
+    """Write `port_matrix` at `points` frequencies from `start` to `stop` Hz."""
     if as_design(design).feeds:
         _check_name(path, len(design.feeds))
-    start = 0.95 * design.frequency if start is None else checks.positive_number("start", start)
-    stop = 1.05 * design.frequency if stop is None else checks.positive_number("stop", stop)
+    start, stop = checks.positive_number("start", start), checks.positive_number("stop", stop)
     if stop < start:
         raise DesignError(f"stop is {stop / 1e9:g} GHz, below start, {start / 1e9:g} GHz: give both, the lower first.")
-    default = 21 if any(sheet.ring for sheet in design.sheets) else 101
-    count = checks.whole_number("points", default if points is None else points, 1, MAX_FREQUENCIES)
+    count = checks.whole_number("points", points, 1, MAX_FREQUENCIES)
     _write_ports(port_matrix(design, np.unique(np.linspace(start, stop, count)), M=M), path)
 
 

@@ -10,7 +10,7 @@ from workbench.io.importers.column_names import SHEET_WORDS, meaning_of, sheet_o
 from workbench.io.importers.fitting import Fit
 from workbench.io.importers.options import ReadOptions
 from workbench.io.importers.quantities import Quantity, is_port_impedance, is_uncertainty, quantities_in, value_columns
-from workbench.io.tables.columns import Column, Table
+from workbench.io.tables.columns import Column, Table, carried_on
 from workbench.io.tables.units import parse_unit
 from workbench.model import DesignError, checks
 from workbench.model.errors import TableWarning
@@ -80,9 +80,8 @@ def rows_by_sheet(table: Table) -> dict[str, np.ndarray]:
     if not labels[0]:
         raise DesignError(f"row {column.rows[0]} of {column.title} is empty: say which sheet it belongs to.")
     rows: dict[str, list[int]] = {}
-    for index, label in enumerate(labels):
-        labels[index] = label or labels[index - 1]
-        rows.setdefault(labels[index], []).append(index)
+    for index, label in enumerate(carried_on(labels)):
+        rows.setdefault(label, []).append(index)
     check_sheet_count(len(rows))
     return {label: np.array(indices) for label, indices in rows.items()}
 

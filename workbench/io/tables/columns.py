@@ -26,6 +26,11 @@ def casefolded(text: str) -> str:
     return unicodedata.normalize("NFKC", text).casefold()
 
 
+def carried_on(cells: Sequence[Any]) -> list[Any]:
+    """`cells` with each empty one continuing the one before, as a merged cell does."""
+    return list(accumulate(cells, lambda before, cell: before if cell == "" else cell))
+
+
 @dataclass(frozen=True, eq=False)
 class Column:
     """One column. `group` is any heading above its header, and `rows` numbers its cells as the file does.
@@ -79,8 +84,8 @@ class Column:
         return [as_text(cell) for cell in self.cells]
 
     def filled_down(self) -> "Column":
-        """This column with each empty cell continuing the one above, as a merged cell does."""
-        return replace(self, cells=list(accumulate(self.cells, lambda above, cell: above if cell == "" else cell)))
+        """This column with each empty cell continuing the one above."""
+        return replace(self, cells=carried_on(self.cells))
 
     def numbers(self, blanks: bool = False) -> np.ndarray:
         """Every cell as a finite complex number. An empty one is refused, or with `blanks` is NaN."""

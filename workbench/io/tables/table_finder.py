@@ -6,11 +6,11 @@ from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from itertools import accumulate, chain, pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from workbench.io.files import check_cells, check_columns
-from workbench.io.tables.columns import Cell, Column, Table, as_text, casefolded
+from workbench.io.tables.columns import Cell, Column, Table, as_text, carried_on, casefolded
 from workbench.io.tables.numerals import Numeral, parse_numeral, proven_marks
 from workbench.io.tables.units import parse_unit, split_header
 from workbench.model import DesignError
@@ -248,7 +248,7 @@ def _headers(heading: list[Row], core: list[int], width: int) -> tuple[list[str]
         units = [text.strip("()[] -") for text in texts.pop()]
     names = [own or name for own, name in zip(index, texts[-1] if texts else blank, strict=True)]
     levels = [row for row in texts[0 if any(index) else -2 : -1] if any(row[1:])]
-    above, filled = levels[-1] if levels else blank, [accumulate(row, lambda a, b: b or a) for row in levels]
+    above, filled = levels[-1] if levels else blank, map(carried_on, levels)
     groups = [" ; ".join(filter(None, level)) for level in zip(blank, *filled, strict=True)]
     # A cell merged over both rows keeps its text in the upper one.
     headers = [_with_unit(name or upper, unit) for name, upper, unit in zip(names, above, units, strict=True)]
