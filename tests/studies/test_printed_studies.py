@@ -7,6 +7,8 @@ import pytest
 from scipy import optimize, special
 
 import workbench as wb
+from workbench.engine.feeds.ports import port_matrix
+from workbench.goals import ReturnLoss
 from workbench.studies.interpolation import run_interpolated
 from workbench.studies.manufacturing_errors import ManufacturingErrors
 from workbench.studies.study import open_study
@@ -92,6 +94,22 @@ def test_sweeps_of_copper(path, value, design, units):
     found = wb.parameter_sweep(printed(), POWER, path, value, workers=1)
     assert found.figure.item() == pytest.approx(figure(design), rel=1e-6)
     assert (found.value.units, found.sheet_model) == (units, "copper")
+
+
+@pytest.mark.parametrize(
+    ("path", "value", "changes"),
+    [
+        ("height_mm", 5, {"height_mm": 5}),
+        ("feeds[0].pin_radius_mm", 0.4, {"feeds": [wb.CoaxFeed(0.1, pin_radius_mm=0.4)]}),
+        ("frequency", 12e9, {"frequency": 12e9, "feeds": [wb.CoaxFeed(0.12)], "sheets": [wb.Sheet(0.6, 1.2j)]}),
+    ],
+)
+def test_sweeps_of_a_feed(path, value, changes):
+    design = wb.Design([wb.Sheet(0.5, 1j)], feeds=[wb.CoaxFeed(0.1)], height_mm=3)
+    found = wb.parameter_sweep(design, ReturnLoss(wb.Port(0)), path, value, workers=1)
+    assert found.figure.item() == pytest.approx(-20 * np.log10(abs(port_matrix(design.replace(**changes)).item())))
+    with pytest.raises(wb.DesignError, match=r"only 9\.94 mm from"):
+        wb.tolerance_study(design, wb.Port(0), radius_error_mm=1)
 
 
 def test_a_banded_goal_is_swept_frequency_by_frequency_round_its_band():

@@ -106,9 +106,10 @@ def frequency_sweep(
     )
     found.attrs["centre"] = centre
     if not passes:
-        return study.with_summary(
-            found, rows, f"No bandwidth: the design does not pass at {centre / 1e9:g} GHz itself."
-        )
+        verdict = f"No bandwidth: the design does not pass at {centre / 1e9:g} GHz itself."
+        if len({goal.band for goal in study.goals}) > 1:
+            verdict += " The goals have different bands: sweep one at a time for its own bandwidth."
+        return study.with_summary(found, rows, verdict)
     digits = 4 + max(int(np.log10(centre / ((high - low) or centre))), 0)
     verdict = (
         f"Bandwidth {'at least ' * (low_open or high_open)}{100 * (high - low) / centre:.3g}% "
