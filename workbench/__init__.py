@@ -13,6 +13,7 @@ from workbench.engine import network
 from workbench.engine.dataset import design_of, source_of
 from workbench.engine.farfield import far_field
 from workbench.engine.fast_model import fast_model
+from workbench.engine.feeds.ports import port_matrix
 from workbench.engine.fieldmap import field_map
 from workbench.engine.fields import field
 from workbench.engine.network import (
@@ -32,10 +33,12 @@ from workbench.goals import (
     CustomGoal,
     FarFieldPattern,
     Goal,
+    Isolation,
     LowReflection,
     MatchField,
     ModePurity,
     RadiatedPower,
+    ReturnLoss,
     Waves,
 )
 from workbench.goals.merit import FigureOfMerit, evaluate
@@ -117,6 +120,7 @@ __all__ = [
     "FigureOfMerit",
     "GainWarning",
     "Goal",
+    "Isolation",
     "LineSource",
     "LowReflection",
     "MatchField",
@@ -131,6 +135,7 @@ __all__ = [
     "Profile",
     "Project",
     "RadiatedPower",
+    "ReturnLoss",
     "Sheet",
     "Source",
     "Status",
@@ -160,6 +165,7 @@ __all__ = [
     "network",
     "parameter_sweep",
     "plot_result",
+    "port_matrix",
     "power",
     "profile_expressions",
     "read_cell_admittance",

@@ -120,6 +120,11 @@ class Condition:
             taken.append(shared + orders(outer).size + core)
             placed.append(shared + offset.size + reading.core)
             offset = np.append(offset, np.zeros(2 * reading.core + 1))
+        if reading.returned:
+            cables = np.arange(len(design.feeds))
+            taken.append(cables + orders(outer).size + orders(core).size)
+            placed.append(cables + offset.size)
+            offset = np.append(offset, np.zeros(cables.size))
         excitation = self._excitations.index(goal.sources)
         return _Term(excitation, np.concatenate(taken), np.concatenate(placed), offset, misfit, goal.weight**0.5)
 
