@@ -203,6 +203,8 @@ def test_records_refuse_code_and_name_mistakes():
         (wb.Beam(CENTRE, aim=10), 14, 10, "dB"),
         (wb.Beam(CENTRE, aim=13.5), 14, 13, "dB"),
         (wb.Cloak(wb.PlaneWave()), 20, 17, "dB"),
+        (ReturnLoss(wb.Port()), 20, 17, "dB"),
+        (Isolation(wb.Port()), 1, 0.5, "dB"),
         (wb.ModePurity(CENTRE), 0.9, 0.81, "1"),
         (wb.MatchField(CENTRE, OFFSET), 0.02, 0.12, "1"),
         (wb.MatchField(CENTRE, OFFSET, aim=0.3), 0.02, 0.3, "1"),

@@ -51,6 +51,10 @@ class PortGoal(DecibelGoal):
             return Reading(returned=True), Picked(groups.ravel(), size)
         return Reading(returned=True), Ceiling(groups, size * math.sqrt(10 ** (-(self.aim + _MARGIN_DB) / 10)))
 
+    def _degraded(self, value: float, allowance: float) -> float:
+        # A passive device cannot fail a mark below 0 dB.
+        return max(super()._degraded(value, allowance), value / 2)
+
     @property
     def _ports(self) -> str:
         return "port " + " + ".join(dict.fromkeys(str(source.feed) for source in self.sources))
