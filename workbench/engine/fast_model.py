@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit, logit
 
-from workbench.engine.copper import ring_admittance, uniform_cells
+from workbench.engine.copper import DEFAULT_LEVEL, copper_matrices, uniform_cells
 from workbench.model import Design, PrintedRing, Sheet
 from workbench.model.design import as_design
 from workbench.model.fast_ring import FastRing
@@ -120,19 +120,28 @@ def model_matrix(y: np.ndarray, c: np.ndarray, radius: float, M: int) -> np.ndar
     return y[apart] - sines[:, None] * c[apart] * sines
 
 
+def printed_matrices(design: Design, M: int, level: int = DEFAULT_LEVEL) -> dict[tuple[int, int], np.ndarray]:
+    """`copper_matrices`, but a `FastRing` is its reference's copper plus what the model says has changed since."""
+    rings = {index: sheet.ring for index, sheet in enumerate(design.sheets) if sheet.ring}
+    solved = {index: ring.reference if isinstance(ring, FastRing) else ring for index, ring in rings.items()}
+    found = copper_matrices(design, M, level, {index: ring for index, ring in solved.items() if ring is not None})
+    for index, ring in rings.items():
+        if isinstance(ring, FastRing) and ring.reference != ring.copper:
+            change = _modelled(design, index, ring.copper, M)
+            if ring.reference is not None:
+                change += found[index, index] - _modelled(design, index, ring.reference, M)
+            found[index, index] = change
+    return found
+
+
+def _modelled(design: Design, sheet: int, ring: PrintedRing, M: int) -> np.ndarray:
+    known = _harmonics(Site.of(design, sheet, ring.period_mm), ring)
+    middle, padded = known.shape[1] // 2, np.zeros((2, 4 * M + 1), complex)
+    reach = min(middle, 2 * M)
+    padded[:, 2 * M - reach : 2 * M + reach + 1] = known[:, middle - reach : middle + reach + 1]
+    return model_matrix(padded[0], padded[1], design.radii[sheet], M)
+
+
 def fast_admittance(design: Design, sheet: int, M: int) -> np.ndarray:
     """The matrix that stands for `ring_admittance` on a sheet with a `FastRing`."""
-    ring = design.sheets[sheet].ring
-    assert isinstance(ring, FastRing)
-
-    def modelled(copper: PrintedRing) -> np.ndarray:
-        known = _harmonics(Site.of(design, sheet, copper.period_mm), copper)
-        middle, padded = known.shape[1] // 2, np.zeros((2, 4 * M + 1), complex)
-        reach = min(middle, 2 * M)
-        padded[:, 2 * M - reach : 2 * M + reach + 1] = known[:, middle - reach : middle + reach + 1]
-        return model_matrix(padded[0], padded[1], design.radii[sheet], M)
-
-    if ring.reference is None:
-        return modelled(ring.copper)
-    exact = ring_admittance(design, sheet, M, ring=ring.reference)
-    return exact if ring.reference == ring.copper else exact + modelled(ring.copper) - modelled(ring.reference)
+    return printed_matrices(design, M)[sheet, sheet]

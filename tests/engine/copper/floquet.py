@@ -35,8 +35,8 @@ def flat_impedance(design, sheet, kx, kz):
     )
 
 
-def cylindrical_impedance(design, sheet, m, kz):
-    """The same for one evanescent harmonic of the layered cylinder."""
+def cylindrical_impedance(design, sheet, m, kz, seen=None):
+    """The same for one evanescent harmonic of the layered cylinder. E is taken on the sheet `seen`, further out."""
 
     def waves(medium, rho):
         """Rows E_z, E_φ, η₀H_φ, −η₀H_z; columns E_z and H_z waves that grow outward, then those that decay."""
@@ -55,14 +55,32 @@ def cylindrical_impedance(design, sheet, m, kz):
     inner = np.eye(4)[:, 2:] if media[0] is wb.PEC else waves(media[0], radii[0])[:, :2]
     for layer in range(1, sheet + 1):
         inner = carried(inner, media[layer], radii[layer - 1], radii[layer])
-    outer = waves(media[-1], radii[-1])[:, 2:]
+    outer = {len(radii) - 1: waves(media[-1], radii[-1])[:, 2:]}
     for layer in range(len(radii) - 1, sheet, -1):
-        outer = carried(outer, media[layer], radii[layer], radii[layer - 1])
-    return np.linalg.inv(inner[2:] @ np.linalg.inv(inner[:2]) - outer[2:] @ np.linalg.inv(outer[:2]))
+        outer[layer - 1] = carried(outer[layer], media[layer], radii[layer], radii[layer - 1])
+    amplitudes = np.linalg.inv(outer[sheet][:2])
+    own = np.linalg.inv(inner[2:] @ np.linalg.inv(inner[:2]) - outer[sheet][2:] @ amplitudes)
+    return own if seen is None else outer[seen][:2] @ amplitudes @ own
 
 
-def floquet_admittance(design, sheet, width_mm, length_mm, period_mm, cells, m, curved=False, functions=5, cut=60):
-    """y_m of the ring."""
+def floquet_admittance(*ring, **options):
+    """y_m of the ring that `equations` describes."""
+    matrix, tested = equations(*ring, **options)
+    return tested[0, 0] @ np.linalg.solve(matrix, tested[0, 0])
+
+
+def floquet_mutual(design, inner, outer, sizes_mm, cells, m):
+    """The current on the `outer` of two rings of like patches, per unit field of order m on the `inner`."""
+    (first, sent), (second, heard) = (equations(design, i, *sizes_mm, cells, m, cut=15) for i in (inner, outer))
+    kz = K0 * 1e3 * design.wavelength / sizes_mm[2]
+    mutual = sum(2 * heard[n].T @ cylindrical_impedance(design, inner, m, n * kz, outer) @ sent[n] for n in (1, 2, 3))
+    matrix = np.block([[first, mutual.T * design.radii[outer] / design.radii[inner]], [mutual, second]])
+    currents = np.linalg.solve(matrix, np.concatenate([sent[0, 0], 0 * heard[0, 0]]))
+    return heard[0, 0] @ currents[len(first) :]
+
+
+def equations(design, sheet, width_mm, length_mm, period_mm, cells, m, curved=False, functions=5, cut=60):
+    """The moment matrix, and each function's share of order m as (axial harmonic, component, function)."""
     width, length, period = np.array([width_mm, length_mm, period_mm]) / (1e3 * design.wavelength)
     radius = design.radii[sheet]
     orders, harmonics = m + cells * np.arange(-4 * cut, 4 * cut + 1), np.arange(4 * cut + 1)
@@ -91,6 +109,9 @@ def floquet_admittance(design, sheet, width_mm, length_mm, period_mm, cells, m, 
 
     # The remainder goes as (α + β ln K)/K.
     matrix = summed(cut) - 4 * summed(2 * cut) + 4 * summed(4 * cut)
-    tested = np.zeros(len(matrix))
-    tested[: functions**2] = np.outer(across[0][4 * cut], along[0][0]).ravel()
-    return tested @ np.linalg.solve(matrix, tested)
+    tested = np.zeros((4, 2, len(matrix)))
+    for component, part in enumerate((slice(functions**2), slice(functions**2, None))):
+        tested[:, component, part] = np.einsum("p,nq->npq", across[component][4 * cut], along[component][:4]).reshape(
+            4, -1
+        )
+    return matrix, tested

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import workbench as wb
 from tests.engine.copper.rings import LOSSLESS_BOARD, mixed_ring, pitch_mm, printed
-from workbench.engine.copper import clear_cache, ring_admittance, uniform_cells
+from workbench.engine.copper import clear_cache, copper_matrices, ring_admittance, uniform_cells
 from workbench.model.printed import PrintedRing
 
 seeds = st.integers(0, 10**6)
@@ -46,6 +46,22 @@ def test_moving_the_cells_along_turns_the_ring(seed, steps):
     ring = mixed_ring(seed)
     moved = ring.replace(widths_mm=np.roll(ring.widths_mm, steps), lengths_mm=np.roll(ring.lengths_mm, steps))
     assert distance(matrix_of(moved), matrix_of(ring.rotated(2 * np.pi * steps / 12))) < 1e-8
+
+
+def test_near_rings_feel_where_each_others_cells_lie():
+    inner, outer = mixed_ring(0), mixed_ring(1)
+    moved = outer.replace(widths_mm=np.roll(outer.widths_mm, 5), lengths_mm=np.roll(outer.lengths_mm, 5))
+    shifted, turned, plain = (
+        copper_matrices(printed({0.4: inner, 0.52: ring}), 12, 0)[0, 1]
+        for ring in (moved, outer.rotated(2 * np.pi * 5 / 12), outer)
+    )
+    assert distance(shifted, turned) < 1e-8
+    assert distance(plain, turned) > 0.1
+
+
+def test_rings_of_different_periods_share_no_harmonic():
+    design = printed({0.4: mixed_ring(0), 0.52: mixed_ring(1).replace(period_mm=6.5)})
+    assert set(copper_matrices(design, 8, 0)) == {(0, 0), (1, 1)}
 
 
 @few
@@ -125,7 +141,7 @@ def radiated_and_delivered(design, source):
 
 
 def test_power_balances():
-    rings, source = {0.4: mixed_ring(3), 0.7: mixed_ring(4, 0.7, 30)}, wb.LineSource(0, 0)
+    rings, source = {0.4: mixed_ring(3), 0.52: mixed_ring(4, 0.52, 30)}, wb.LineSource(0, 0)
     radiated, delivered = radiated_and_delivered(printed(rings, LOSSLESS_BOARD), source)
     assert radiated == pytest.approx(delivered, rel=1e-10)
     radiated, delivered = radiated_and_delivered(printed(rings, wb.RO4003C), source)
@@ -133,7 +149,7 @@ def test_power_balances():
 
 
 def test_source_and_observer_can_change_places():
-    design = printed({0.4: mixed_ring(5, conductivity=5.8e7)}, wb.RO4003C, "outside")
+    design = printed({0.4: mixed_ring(5, conductivity=5.8e7), 0.52: mixed_ring(7)}, wb.RO4003C, "outside")
 
     def heard(source, observer):
         rho, phi = observer

@@ -6,7 +6,7 @@ import pytest
 import workbench as wb
 from tests.engine.copper.rings import mixed_ring, pitch_mm, printed
 from workbench.engine import copper
-from workbench.engine.copper import ring as ring_module
+from workbench.engine.copper import response
 from workbench.engine.copper.cache import SizedCache
 from workbench.model.printed import PrintedRing
 
@@ -22,7 +22,7 @@ AIR = wb.Medium()
         (lambda: printed({0.5: PATCHES.replace(period_mm=29.0)}), "axial harmonic propagates.*27 mm"),
         (lambda: printed({0.5: PATCHES}).replace(media=[wb.Medium(25), AIR]), "axial harmonic propagates"),
         (lambda: printed({0.5: PATCHES}).replace(media=[wb.Medium(-2), AIR]), "negative eps or mu"),
-        (lambda: printed({0.5: PATCHES, 0.55: PATCHES}), r"sheets\[1\] is only 1.5 mm from"),
+        (lambda: printed({0.5: PATCHES, 0.53: PATCHES}), r"sheets\[1\] is only 0.899 mm from"),
         (lambda: printed({0.5: PATCHES, 0.52: 1j}), r"sheets\[1\] is only 0.6 mm from"),
         (lambda: printed({0.04: PrintedRing(1.0, [5.0] * 4, 6.0)}), "too tightly curved"),
         (lambda: printed({200: PATCHES}), "the limit for a printed ring is 100 λ"),
@@ -51,7 +51,7 @@ def test_strips_have_no_fringing_fields_to_leave_out():
 def test_a_neighbour_adds_what_reaches_it():
     alone, beside = (copper.local_error(printed(rings), 0) for rings in ({0.5: PATCHES}, {0.5: PATCHES, 0.65: PATCHES}))
     decay = 2 * np.pi * np.sqrt((29.979 / 6) ** 2 - 1)
-    assert beside - alone == pytest.approx(np.exp(-0.15 * decay) / 2, rel=1e-3)
+    assert beside - alone == pytest.approx(np.exp(-2 * 0.15 * decay), rel=1e-3)
 
 
 def test_large_rings_stop_at_a_lower_level():
@@ -61,8 +61,8 @@ def test_large_rings_stop_at_a_lower_level():
 
 
 def test_only_a_changed_ring_is_solved_again(monkeypatch):
-    solved, condense = [], ring_module.condense
-    monkeypatch.setattr(ring_module, "condense", lambda *args: solved.append(args[1].widths.size) or condense(*args))
+    solved, condense = [], response.condense
+    monkeypatch.setattr(response, "condense", lambda *args: solved.append(args[1].widths.size) or condense(*args))
     design = printed({0.4: mixed_ring(0), 0.8: PATCHES}, wb.RO4003C)
     copper.clear_cache()
     copper.ring_admittance(design, 3, 10)

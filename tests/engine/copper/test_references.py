@@ -7,9 +7,9 @@ import pytest
 from scipy import constants
 
 import workbench as wb
-from tests.engine.copper.floquet import floquet_admittance
+from tests.engine.copper.floquet import floquet_admittance, floquet_mutual
 from tests.engine.copper.rings import DATA, LOSSLESS_BOARD, WAVELENGTH_MM, laid_out, pitch_mm, printed
-from workbench.engine.copper import local_error, ring_admittance, uniform_cells
+from workbench.engine.copper import copper_matrices, local_error, ring_admittance, uniform_cells
 from workbench.model.printed import PrintedRing
 
 CASES = json.loads((DATA / "copper.json").read_text(encoding="utf-8"))["cases"]
@@ -70,6 +70,18 @@ def test_the_local_error_bounds_the_effect_of_curvature(layers):
     design, sheet = uniform_among(layers, 0.3, 18)
     flat, curved = (floquet_admittance(design, sheet, 2.5, 4.8, 6.0, 18, 1, curved, cut=15) for curved in (False, True))
     assert 1 < local_error(design, sheet) / abs(curved / flat - 1) < 3
+
+
+@pytest.mark.parametrize(("substrate", "apart"), [(None, 0.15), (wb.RO4003C, 0.15), (wb.RO4003C, 0.1)])
+def test_fringing_fields_join_near_rings_as_on_a_true_cylinder(substrate, apart):
+    ring = PrintedRing(2.5, [5.5] * 60, 6.4)
+    design = printed({1.0: ring, 1.0 + apart: ring}, substrate)
+    inner, outer = (index for index, sheet in enumerate(design.sheets) if sheet.ring)
+    mutual = copper_matrices(design, 20, level=0)[outer, inner]
+    for m in (0, 9):
+        expected = floquet_mutual(design, inner, outer, (2.5, 5.5, 6.4), 60, m)
+        # What is left out has crossed the space once more.
+        assert mutual[20 + m, 20 + m] == pytest.approx(expected, rel=np.exp(-2 * np.pi * apart * WAVELENGTH_MM / 6.4))
 
 
 @pytest.mark.parametrize("share", [0.02, 0.2, 0.6])

@@ -5,7 +5,8 @@ Impedances are written Z = jX, so that everything is real when nothing is lossy.
 """
 
 from workbench.engine.copper.levels import DEFAULT_LEVEL, MAX_LEVEL
-from workbench.engine.copper.ring import clear_cache, ring_admittance
+from workbench.engine.copper.response import clear_cache
+from workbench.engine.copper.ring import copper_matrices, ring_admittance
 from workbench.engine.copper.uniform import uniform_cells
 from workbench.engine.copper.validity import check_solvable, highest_level, local_error
 
@@ -14,6 +15,7 @@ __all__ = [
     "MAX_LEVEL",
     "check_solvable",
     "clear_cache",
+    "copper_matrices",
     "highest_level",
     "local_error",
     "ring_admittance",

@@ -47,11 +47,11 @@ class RingFactors:
         """The memory that the factors take."""
         return sum(lu.nbytes for lu, _ in self._pivots) + sum(part.nbytes for part in self._multipliers)
 
-    def quadratic_form(self, rows_of: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
-        """Hᵀ A⁻¹ H, where `rows_of(cells)` gives the rows of H for those cells."""
+    def quadratic_form(self, rows_of: Callable[[np.ndarray], np.ndarray], columns: int) -> np.ndarray:
+        """The first `columns` of Hᵀ A⁻¹ H, where `rows_of(cells)` gives the rows of H for those cells."""
         total, carried = np.zeros(()), np.zeros(())
         for members, pivot, multiplier in zip(self.groups, self._pivots, self._multipliers, strict=True):
             rows = rows_of(members) - carried
-            total = total + rows.T @ linalg.lu_solve(pivot, rows, check_finite=False)
+            total = total + rows.T @ linalg.lu_solve(pivot, rows[:, :columns], check_finite=False)
             carried = multiplier.T @ rows
         return total

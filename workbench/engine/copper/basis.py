@@ -114,9 +114,12 @@ def _chebyshev_rules(count: int, nodes: int) -> tuple[np.ndarray, np.ndarray]:
     return np.cos(angles), np.array(rules)[:, None] / nodes
 
 
-def across_spectrum(width: float, k: np.ndarray, count: int) -> np.ndarray:
-    """∫ t_p e^{jkx} dx: (wavenumber, p)."""
-    return bessel_table(count, np.abs(k) * width / 2) * (1j * np.where(k < 0, -1, 1))[:, None] ** np.arange(count)
+def across_spectra(width: float, k: np.ndarray, count: int) -> np.ndarray:
+    """∫ t_p e^{jkx} dx, and the same of u_p: (2, p, wavenumber)."""
+    powers = (1j * np.where(k < 0, -1, 1)) ** np.arange(count + 1)[:, None]
+    t = bessel_table(count + 1, np.abs(k) * width / 2).T * powers
+    u = width / 4 * (t[2:] - t[:-2]) / np.arange(1, count)[:, None]
+    return np.array([t[:count], [np.zeros_like(k), *u]])
 
 
 class Axial:

@@ -43,7 +43,11 @@ class Cells(NamedTuple):
 
 
 class Condensed(NamedTuple):
-    """`blocks[d][i]` couples cell i to cell i + d. `moments[i, p]` holds the z-uniform currents of shape t_p."""
+    """`blocks[d][i]` couples cell i to cell i + d.
+
+    `moments` is (cell, kind, p, function): how much of shape p across the width each function has in its z-uniform J_z,
+    and in the charge, the J_z and the J_φ of its first axial harmonic.
+    """
 
     blocks: list[np.ndarray]
     moments: np.ndarray
@@ -69,8 +73,11 @@ def condense(kernel: Kernel, cells: Cells, resolution: Resolution) -> Condensed:
         bases.append(chain.basis_of(index + 1) if index + 1 < count else bases[0])
         following.append(_projected(bases[index], chain.link(index), bases[index + 1]))
     functions = np.array(bases[:-1])
-    moments = chain.uniform_currents(functions)
-    return Condensed([np.array(own), np.array(following), *chain.far_blocks(functions, moments)], moments)
+    uniform = chain.uniform_currents(functions)
+    first = chain.harmonic_sources(functions, 1)[:, 0] * math.sqrt(2)
+    first[:, 1] /= chain.axial.k[0]
+    blocks = [np.array(own), np.array(following), *chain.far_blocks(functions, uniform)]
+    return Condensed(blocks, np.concatenate([uniform[:, None], first], axis=1))
 
 
 def _projected(left: np.ndarray, block: np.ndarray, right: np.ndarray) -> np.ndarray:
@@ -168,6 +175,13 @@ class _Chain:
         stars, loops = self._stars_and_loops(functions)
         return (stars + loops)[:, :, 0] * basis.axial_mean(self.cells.lengths[:, None, None])
 
+    def harmonic_sources(self, functions: np.ndarray, harmonics: int) -> np.ndarray:
+        """The charge, k_z·J_z and J_φ in the first axial `harmonics`: (cell, harmonic, kind, p, function)."""
+        spectra = np.array([self.axial.spectrum(length, harmonics) for length in self.cells.lengths])[:, None]
+        stars, loops = self._stars_and_loops(functions)
+        kinds = np.stack([spectra @ stars, spectra @ (stars + loops), spectra @ loops], axis=1)
+        return kinds.transpose(0, 3, 1, 2, 4)
+
     def far_blocks(self, functions: np.ndarray, moments: np.ndarray) -> list[np.ndarray]:
         """The blocks between cells two or more apart, which only the first few harmonics couple."""
         kernel, cells, axial = self.kernel, self.cells, self.axial
@@ -175,13 +189,7 @@ class _Chain:
         def harmonics_across(gap: float) -> int:
             return min(math.ceil(NEPERS / (axial.k[0] * gap)) + 1, axial.k.size)
 
-        most = harmonics_across(cells.least_gap(2))
-        spectra = np.array([axial.spectrum(length, most) for length in cells.lengths])[:, None]
-        stars, loops = self._stars_and_loops(functions)
-        # Charge, J_z and J_φ: (cell, harmonic, kind, p, function).
-        sources = np.stack([spectra @ stars, spectra @ (stars + loops), spectra @ loops], axis=1).transpose(
-            0, 3, 1, 2, 4
-        )
+        sources = self.harmonic_sources(functions, harmonics_across(cells.least_gap(2)))
         weights = [
             kernel.scalar * axial.weights[0].T,
             kernel.vector * axial.weights[1].T,

@@ -1,6 +1,7 @@
 """The layers next to a ring, taken as flat, and the field that a current sheet makes among them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -8,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.model import Design, Medium
+from workbench.model.medium import Conductor
 from workbench.model.units import K0
 
 # An interface is out of sight once the first axial harmonic has lost this many nepers on the way to it.
-_SIGHT = 4.6
+_SIGHT = 3.8
 
 
 class Layer(NamedTuple):
@@ -36,12 +38,7 @@ class Surroundings:
     @staticmethod
     @lru_cache(maxsize=256)
     def _among(radii: tuple[float, ...], media: tuple, sheet: int, period: float) -> "Surroundings":
-        thicknesses = np.diff([-np.inf, *radii, np.inf]).tolist()
-        layers = [
-            # Rounded, so that a board is the same board whatever radii it was subtracted from.
-            Layer(float(f"{thickness:.11g}"), medium if isinstance(medium, Medium) else None)
-            for thickness, medium in zip(thicknesses, media, strict=True)
-        ]
+        layers = layers_of(radii, media)
         return Surroundings(_in_sight(layers[sheet::-1], period), _in_sight(layers[sheet + 1 :], period))
 
     @property
@@ -80,6 +77,16 @@ class Surroundings:
         return max(k[max(departs.argmax() - 1, 0)] if departs.any() else k[-1], 1.02 * K0 * max(open_sides))
 
 
+def layers_of(radii: Sequence[float], media: Sequence[Medium | Conductor]) -> list[Layer]:
+    """A design's layers, core first."""
+    thicknesses = np.diff([-np.inf, *radii, np.inf]).tolist()
+    return [
+        # Rounded, so that a board is the same board whatever radii it was subtracted from.
+        Layer(float(f"{thickness:.11g}"), medium if isinstance(medium, Medium) else None)
+        for thickness, medium in zip(thicknesses, media, strict=True)
+    ]
+
+
 def wave_index(medium: Medium) -> float:
     """√Re(εμ), which is zero for a metal: it carries no wave, however large its index."""
     return math.sqrt(max((medium.eps * medium.mu).real, 0.0))
@@ -96,9 +103,7 @@ def side_admittances(side: tuple[Layer, ...], k: np.ndarray, k0: float = K0) -> 
     for thickness, medium in reversed(side):
         if medium is None:
             continue
-        # The tiny imaginary part keeps γ off zero, and on the outgoing branch.
-        gamma = np.sqrt(k**2 - k0**2 * medium.eps * medium.mu + 1e-30j)
-        own = np.array([gamma / medium.mu, medium.eps / gamma])
+        gamma, own = _wave(medium, k, k0)
         if math.isinf(thickness):
             seen = own
         else:
@@ -106,6 +111,29 @@ def side_admittances(side: tuple[Layer, ...], k: np.ndarray, k0: float = K0) -> 
             seen = own / depth if seen is None else own * (seen + own * depth) / (own + seen * depth)
     assert seen is not None
     return seen[0], seen[1]
+
+
+def transmission(side: tuple[Layer, ...], crossed: int, k: np.ndarray) -> np.ndarray:
+    """The share of a TE and of a TM field that is left past the first `crossed` layers of a side."""
+    share = np.ones((2, k.size), complex)
+    for index, (thickness, medium) in enumerate(side[:crossed]):
+        assert medium is not None
+        (gamma, own), beyond = _wave(medium, k, K0), np.array(side_admittances(side[index + 1 :], k))
+        decay = np.exp(-gamma * thickness)
+        share *= 2 * decay / (1 + decay**2 + beyond / own * (1 - decay**2))
+    return share
+
+
+def _wave(medium: Medium, k: np.ndarray, k0: float) -> tuple[np.ndarray, np.ndarray]:
+    # The tiny imaginary part keeps γ off zero, and on the outgoing branch.
+    gamma = np.sqrt(k**2 - k0**2 * medium.eps * medium.mu + 1e-30j)
+    return gamma, np.array([gamma / medium.mu, medium.eps / gamma])
+
+
+def fringe_depths(design: Design, period: float) -> np.ndarray:
+    """How many nepers the first axial harmonic loses from the innermost sheet to each."""
+    decays = [axial_decay(period, wave_index(m)) if isinstance(m, Medium) else 0.0 for m in design.media[1:-1]]
+    return np.concatenate([[0.0], np.cumsum(np.diff(design.radii) * decays)])
 
 
 def _transparent(layer: Layer) -> Layer:

@@ -37,9 +37,8 @@ def own_block(kernel: Kernel, across: np.ndarray, along: np.ndarray, mean: float
 
 
 def without_reactance(response: np.ndarray, removed: np.ndarray, wanted: slice) -> np.ndarray:
-    """The `response` of current to field among the `wanted` orders, once each order has `removed` less reactance."""
-    freed = np.linalg.solve(np.eye(len(response)) - response * removed, response[:, wanted])[wanted]
-    return (freed + freed.T) / 2
+    """The `wanted` columns of a `response` of current to field, once each order has `removed` less reactance."""
+    return np.linalg.solve(np.eye(len(response)) - response * removed, response[:, wanted])
 
 
 def spare_loops(P: int, Q: int) -> np.ndarray:

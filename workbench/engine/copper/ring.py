@@ -1,28 +1,52 @@
-"""A printed ring's matrix from E_z to J_z over the azimuthal orders."""
+"""Printed rings as matrices from E_z to J_z over the azimuthal orders."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from itertools import combinations
 
 import numpy as np
 
-from workbench.engine.copper import basis
-from workbench.engine.copper.banded import RingFactors
-from workbench.engine.copper.cache import SizedCache
-from workbench.engine.copper.chain import Cells, condense
-from workbench.engine.copper.kernel import fit_kernel, ring_reach
-from workbench.engine.copper.layers import Surroundings
-from workbench.engine.copper.levels import DEFAULT_LEVEL, Resolution, resolution_at
-from workbench.engine.copper.moments import without_reactance
+from workbench.engine.copper.layers import Layer, Surroundings, fringe_depths, layers_of, transmission
+from workbench.engine.copper.levels import DEFAULT_LEVEL, resolution_at
+from workbench.engine.copper.response import RESULTS, Problem, susceptances
 from workbench.engine.copper.validity import check_ring, printed_on
 from workbench.model import Design, checks
 from workbench.model.limits import MAX_M
 from workbench.model.printed import PrintedRing
-from workbench.model.units import C0
+from workbench.model.units import K0
 from workbench.support.blas import single_threaded
 
-# Factors are large and wanted only while M is being raised; responses are small and wanted at every later solve.
-_FACTORS = SizedCache(96 * 2**20)
-_RESPONSES = SizedCache(128 * 2**20)
+# Past this many nepers, one ring's fringing field changes another's current by about 1e-4.
+_FARTHEST_FRINGE = 8.0
+
+
+def copper_matrices(
+    design: Design, M: int, level: int = DEFAULT_LEVEL, rings: Mapping[int, PrintedRing] | None = None
+) -> dict[tuple[int, int], np.ndarray]:
+    """For printed sheets (a, b), the matrix from E_z on b to [η₀H_φ] on a, over orders −M…M.
+
+    Each ring has its `ring_admittance`. Near rings of patches with one period are also joined by their fringing fields.
+
+    Args:
+        design: The design.
+        M: The highest order.
+        level: From 0 to `MAX_LEVEL`. Each resolves the currents more finely than the last.
+        rings: The copper to solve, by sheet, if not that of the design's own sheets.
+    """
+    if rings is None:
+        rings = {index: sheet.ring for index, sheet in enumerate(design.sheets) if sheet.ring}
+    found = {}
+    # Pairs come first, since what they need of a ring serves its own matrix too.
+    for (a, inner), (b, outer) in combinations(sorted((i, ring) for i, ring in rings.items() if ring.has_patches), 2):
+        if math.isclose(inner.period_mm, outer.period_mm):
+            depths = fringe_depths(design, inner.period_mm / (1e3 * design.wavelength))
+            if (
+                depths[b] - depths[a] < _FARTHEST_FRINGE
+                and not _problem(design, a, inner, level).surroundings.is_shorted
+            ):
+                found[a, b] = _mutual_admittance(design, (a, b), (inner, outer), M, level)
+                found[b, a] = found[a, b][::-1, ::-1].T * (design.radii[a] / design.radii[b])
+    return found | {(index, index): ring_admittance(design, index, M, level, ring) for index, ring in rings.items()}
 
 
 def ring_admittance(
@@ -41,103 +65,49 @@ def ring_admittance(
         ring: The copper, if it is not the sheet's own `electric`.
     """
     ring = printed_on(design, sheet) if ring is None else ring
-    M, resolution = checks.whole_number("M", M, 0, 2 * MAX_M), resolution_at(level)
-    surroundings = check_ring(design, sheet, ring, level)
-    if not ring or surroundings.is_shorted:
+    M, problem = checks.whole_number("M", M, 0, 2 * MAX_M), _problem(design, sheet, ring, level)
+    if not ring or problem.surroundings.is_shorted:
         return np.zeros((2 * M + 1, 2 * M + 1), complex)
+    return -1j * _turned(susceptances(problem, M)[0], ring.start)
+
+
+def _problem(design: Design, sheet: int, ring: PrintedRing, level: int) -> Problem:
     unturned = PrintedRing(ring.widths_mm, ring.lengths_mm, ring.period_mm, conductivity=ring.conductivity)
-    problem = _Problem(unturned, design.radii[sheet], design.frequency, surroundings, resolution)
-    if (matrix := _RESPONSES.get((problem, M))) is None:
+    surroundings = check_ring(design, sheet, ring, level)
+    return Problem(unturned, design.radii[sheet], design.frequency, surroundings, resolution_at(level))
+
+
+def _turned(matrices: np.ndarray, angle: float) -> np.ndarray:
+    turn = np.exp(1j * angle * (np.arange(matrices.shape[-1]) - matrices.shape[-1] // 2))
+    return matrices * np.outer(turn, turn.conj())
+
+
+def _mutual_admittance(
+    design: Design, sheets: tuple[int, int], rings: tuple[PrintedRing, PrintedRing], M: int, level: int
+) -> np.ndarray:
+    """The inner ring's current under the first axial harmonic that the field on the outer ring makes there."""
+    inner, outer = (_problem(design, sheet, ring, level) for sheet, ring in zip(sheets, rings, strict=True))
+    between = tuple(layers_of(design.radii, design.media)[sheets[0] + 1 : sheets[1] + 1])
+    key = inner, outer, between, rings[0].start, rings[1].start, M
+    if (found := RESULTS.get(key)) is None:
+        period = rings[0].period_mm / (1e3 * design.wavelength)
+        k = np.hypot(np.arange(-M, M + 1) / math.sqrt(inner.radius * outer.radius), K0 / period)
+        reactances = _mutual_reactances(inner.surroundings.inward, between, outer.surroundings.outward, k)
+        heard, sent = (
+            _turned(susceptances(problem, M, fringes=True)[1:], ring.start)
+            for problem, ring in zip((inner, outer), rings, strict=True)
+        )
         with single_threaded():
-            matrix = _RESPONSES.put((problem, M), _admittance(problem, M))
-    turn = np.exp(1j * ring.start * np.arange(-M, M + 1))
-    return matrix * np.outer(turn, turn.conj())
+            # By reciprocity, a ring answers a harmonic as it makes one, with the orders' signs reversed.
+            summed = (heard[:, ::-1, ::-1].swapaxes(1, 2) @ (reactances[:, :, None] * sent)).sum(axis=0)
+        found = RESULTS.put(key, 1j * math.sqrt(outer.radius / inner.radius) * summed)
+    return found.copy()
 
 
-def _admittance(problem: "_Problem", M: int) -> np.ndarray:
-    response = _RESPONSES.get(problem)
-    if response is None or response.M < M:
-        factored = _FACTORS.get(problem) or _FACTORS.put(problem, _Factored(problem))
-        # With room to spare, since a search for convergence asks for a larger M next.
-        response = _RESPONSES.put(problem, factored.response(M + min(M // 2, 100)))
-    real = response.without_orders(M)
-    # From cos mφ + sin mφ to e^{−jmφ}, and from Z = jX to Y.
-    return -0.5j * (real + real[::-1, ::-1]) + 0.5 * (real[:, ::-1] - real[::-1])
-
-
-def clear_cache() -> None:
-    """Forget every ring that has been solved."""
-    _FACTORS.clear()
-    _RESPONSES.clear()
-
-
-@dataclass(frozen=True)
-class _Problem:
-    """All that a ring's matrix depends on."""
-
-    ring: PrintedRing
-    radius: float
-    frequency: float
-    surroundings: Surroundings
-    resolution: Resolution
-
-
-@dataclass(frozen=True)
-class _Response:
-    """The currents that fields cos mφ + sin mφ drive when every order sees the kernel's `stand_in` reactance.
-
-    An order that the cascade does not carry should see `excess` less, which is zero past order `inexact`.
-    """
-
-    matrix: np.ndarray
-    stand_in: np.ndarray
-    excess: np.ndarray
-    inexact: int
-
-    @property
-    def M(self) -> int:
-        return len(self.matrix) // 2
-
-    @property
-    def nbytes(self) -> int:
-        return self.matrix.nbytes
-
-    def without_orders(self, M: int) -> np.ndarray:
-        """The response of orders −M…M to the total field, their own included."""
-        top = max(M, self.inexact)
-        used, wanted = slice(self.M - top, self.M + top + 1), slice(top - M, top + M + 1)
-        removed = self.excess[used].copy()
-        removed[wanted] = self.stand_in[used][wanted]
-        return without_reactance(self.matrix[used, used], removed, wanted)
-
-
-class _Factored:
-    """A ring's equations, ready for any orders."""
-
-    def __init__(self, problem: _Problem) -> None:
-        ring, self.radius, surroundings = problem.ring, problem.radius, problem.surroundings
-        per_mm, present = problem.frequency / (1e3 * C0), ring.has_copper
-        widths, lengths = (np.array(sizes)[present] * per_mm for sizes in (ring.widths_mm, ring.lengths_mm))
-        self.cells = Cells(ring.centres[present] * self.radius, widths, lengths, 2 * np.pi * self.radius)
-        foil = None if ring.conductivity is None else (ring.conductivity, problem.frequency)
-        period = ring.period_mm * per_mm
-        reach = ring_reach(surroundings, period, self.radius, ring.cells)
-        self.kernel = fit_kernel(surroundings, period, min(widths.min(), lengths.min()), reach, foil)
-        blocks, self.moments = condense(self.kernel, self.cells, problem.resolution)
-        self.factors = RingFactors(blocks)
-        self.nbytes = self.factors.nbytes + self.moments.nbytes
-
-    def response(self, M: int) -> _Response:
-        """The response of orders −M…M at least."""
-        inexact = math.ceil(self.kernel.exact_from * self.radius)
-        M, cells = max(M, inexact), self.cells
-        k = np.arange(-M, M + 1) / self.radius
-
-        def tested(members: np.ndarray) -> np.ndarray:
-            widths, which = np.unique(cells.widths[members], return_inverse=True)
-            spectra = np.array([basis.across_spectrum(width, k, self.moments.shape[1]).T for width in widths])
-            waves = spectra[which] * np.exp(1j * cells.positions[members, None, None] * k)
-            return (self.moments[members].swapaxes(1, 2) @ (waves.real + waves.imag)).reshape(-1, k.size)
-
-        matrix = self.factors.quadratic_form(tested) / (cells.circumference * self.kernel.period)
-        return _Response(matrix, self.kernel.stand_in(k), self.kernel.excess(k), inexact)
+def _mutual_reactances(
+    inward: tuple[Layer, ...], between: tuple[Layer, ...], outward: tuple[Layer, ...], k: np.ndarray
+) -> np.ndarray:
+    """Those of charge, J_z and J_φ, from one side of the layers `between` to the other."""
+    flat = Surroundings(inward, between + outward)
+    te, tm = flat.reactances(k) * transmission(flat.outward, len(between), k)
+    return np.array([(tm - te) / k**2, te, te])

@@ -85,7 +85,7 @@ class _Row:
         # The wave itself comes first, and then those of its Floquet harmonics for which the kernel is inexact.
         most = int((kernel.exact_from + k) * pitch / (2 * np.pi))
         harmonics = k + 2 * np.pi / pitch * np.roll(np.arange(-most, most + 1), -most)
-        self.spectra = (basis.across_spectrum(width, harmonics, count) * phases).real.T
+        self.spectra = (basis.across_spectra(width, harmonics, count)[0] * phases[:, None]).real
         self.removed = np.concatenate([kernel.stand_in(harmonics[:1]), kernel.excess(harmonics[1:])])
 
     def admittance(self, length: float, along: np.ndarray) -> complex:
@@ -96,4 +96,4 @@ class _Row:
         if length >= self.kernel.period:
             tested[spare_loops(P, Q)] = 0
         response = tested.T @ np.linalg.solve(own_block(self.kernel, self.across, along, mean), tested)
-        return -1j * without_reactance(response / (self.pitch * self.kernel.period), self.removed, slice(1)).item()
+        return -1j * without_reactance(response / (self.pitch * self.kernel.period), self.removed, slice(1))[0, 0]

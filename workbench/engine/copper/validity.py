@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 
 from workbench.engine.copper.kernel import ring_reach
-from workbench.engine.copper.layers import Layer, Surroundings, axial_decay, side_admittances, wave_index
+from workbench.engine.copper.layers import Layer, Surroundings, fringe_depths, side_admittances
 from workbench.engine.copper.levels import DEFAULT_LEVEL, MAX_LEVEL, resolution_at
-from workbench.model import Design, DesignError, Medium
+from workbench.model import Design, DesignError
 from workbench.model.printed import PrintedRing
 from workbench.model.units import K0
 
@@ -73,8 +73,8 @@ def check_ring(design: Design, sheet: int, ring: PrintedRing, level: int = DEFAU
     if coupling > MAX_LOCAL_ERROR:
         apart = 1e3 * design.wavelength * abs(design.radii[other] - design.radii[sheet])
         raise DesignError(
-            f"sheets[{other}] is only {apart:.3g} mm from the patches of sheets[{sheet}], within their fringing "
-            f"fields, which are solved one ring at a time: move it away, or use a period_mm under {ring.period_mm:g}."
+            f"sheets[{other}] is only {apart:.3g} mm from the patches of sheets[{sheet}], deep within their fringing "
+            f"fields: move it away, or use a period_mm under {ring.period_mm:g}."
         )
     return surroundings
 
@@ -105,7 +105,7 @@ def checked_surroundings(design: Design, sheet: int, period_mm: float) -> Surrou
 def local_error(design: Design, sheet: int) -> float:
     """The share of a printed sheet's admittance that no level resolves, as an estimate.
 
-    The axial harmonics are solved as if the ring were flat and no other sheet carried a current.
+    The axial harmonics are solved as if the ring were flat, and only their first passage to another ring is kept.
 
     Args:
         design: The design.
@@ -150,11 +150,9 @@ def _omissions(design: Design, sheet: int, ring: PrintedRing, surroundings: Surr
     period, radius = ring.period_mm / (1e3 * design.wavelength), design.radii[sheet]
     curvature = _curvature(surroundings, period, radius)
     shares = np.zeros(len(design.sheets))
-    decays = [axial_decay(period, wave_index(m)) if isinstance(m, Medium) else 0.0 for m in design.media[1:-1]]
-    depths = np.concatenate([[0.0], np.cumsum(np.diff(design.radii) * decays)])
+    depths = fringe_depths(design, period)
     for index, other in enumerate(design.sheets):
         if index != sheet and any(other.parts.values()):
-            # Other patches make harmonics of their own. Any other sheet can only send this ring's back.
-            patches = other.ring is not None and other.ring.has_patches
-            shares[index] = math.exp(-(1 if patches else 2) * abs(depths[index] - depths[sheet])) / 2
+            # The first harmonic comes back from any sheet, and the second dies away twice as fast.
+            shares[index] = math.exp(-2 * abs(depths[index] - depths[sheet]))
     return curvature, float(shares.sum()), int(shares.argmax())
