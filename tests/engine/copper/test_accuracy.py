@@ -46,3 +46,29 @@ def test_each_level_gains_on_the_last():
     changes = np.abs(np.diff(y) / y[-1])
     assert np.all(changes[1:] < changes[:-1] / 2)
     assert changes[-1] < 5e-4
+
+
+@pytest.mark.parametrize(
+    ("rings", "rho", "M"),
+    [
+        ({0.8: tapered(0.8, 50, 0.2, 0.1)}, 0.76, None),
+        ({0.8: tapered(0.8, 50, 0.2, 0.1)}, 0.65, 8),
+        ({0.8: PrintedRing(0.4, [6.4] * 50, 6.4), 0.81: 2j}, 0.3, None),
+    ],
+    ids=["near source", "too few orders", "near sheet"],
+)
+def test_the_estimate_sees_cell_harmonics_that_reach_something(rings, rho, M):
+    design, sources = printed(rings), [wb.LineSource(rho, 0.3)]
+    solution, fine = solve_modes(design, sources, M), solve_truncated(design, sources, 250, 1.0)
+    assert solution.converged == (M is None)
+    assert difference(solution, fine, min(solution.M, 15)) < solution.error
+
+
+def test_a_tighter_tolerance_raises_the_level_at_any_M():
+    design, source = printed({0.3: tapered(0.3, 16, 0.1, 0.1)}, wb.RO4003C), wb.LineSource(0.05)
+    loose = wb.solve(design, source)
+    tight = wb.solve(design, source, tolerance=loose.error / 2)
+    assert tight.converged
+    assert wb.solve(design, source, M=tight.M, tolerance=loose.error / 2).error == tight.error
+    with pytest.warns(wb.ConvergenceWarning):
+        assert not wb.solve(printed({0.3: PrintedRing(0.4, [6.4] * 16, 6.4)}), source, tolerance=1e-8).converged

@@ -171,3 +171,12 @@ def test_far_more_orders_than_needed_do_no_harm():
     design, source = printed({0.4: mixed_ring(6)}), wb.LineSource(0.1, 1.0)
     low, high = (wb.solve(design, source, M=M).alpha_plus.isel(layer=-1).sel(mode=slice(-5, 5)) for M in (40, 400))
     assert distance(low.values, high.values) < 1e-5
+
+
+@pytest.mark.parametrize("conductivity", [None, 5.8e7])
+def test_each_ring_absorbs_only_its_own_loss(conductivity):
+    """Not what its fringing field hands to its neighbour. Even perfect copper makes its board absorb more."""
+    rings = {0.4: mixed_ring(3, conductivity=conductivity), 0.52: mixed_ring(4, 0.52, 30)}
+    flow = wb.power(wb.solve(printed(rings, wb.RO4003C), wb.LineSource(0.1, 1.0)))
+    assert (flow.absorbed_by_sheet.values[1::2] > 0).all()
+    assert flow.supplied.item() == pytest.approx((flow.radiated + flow.absorbed).item(), rel=1e-9)
