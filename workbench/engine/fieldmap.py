@@ -67,12 +67,15 @@ def axial_map(solution: Solution, extent: float, pixels: int, part: str = "total
         if part != "incident":
             _add_feeds(values, solution.geometry, solution.feeds, extent)
         axis = _axis(extent, pixels)
-        for pin in solution.feeds.pins.pins:
+        for pin, on_pin in zip(solution.feeds.pins.pins, solution.feeds.on_pin, strict=True):
             rows, columns = (
-                np.flatnonzero(np.abs(axis - at) < pin.radius) for at in (pin.centre.imag, pin.centre.real)
+                slice(*np.searchsorted(axis, [at - pin.shield, at + pin.shield]))
+                for at in (pin.centre.imag, pin.centre.real)
             )
-            inside = np.nonzero(pin.covers(axis[columns], axis[rows, None]))
-            values[rows[inside[0]], columns[inside[1]]] = 0
+            box, x, y = values[rows, columns], axis[columns], axis[rows, None]
+            if part != "incident":
+                box -= pin.aperture(x, y, on_pin)
+            box[pin.covers(x, y)] = 0
     return values
 
 
@@ -96,15 +99,15 @@ def _add_closed_form(values: np.ndarray, geometry: Geometry, emitter: Emitter, e
 
 
 def _add_feeds(values: np.ndarray, geometry: Geometry, feeds: FeedState, extent: float) -> None:
-    """What `FeedState.field` gives, from the orders that a map can show."""
+    """The waves that the feeds scatter, from the orders that a map can show."""
     pixels, orders, sizes = len(values), feeds.pins.orders, np.abs(feeds.strengths).max(axis=0)
     margin, in_core = _square_round(geometry, 0, extent, pixels, False)
     needed = np.abs(orders)[sizes >= 1e-4 * max(sizes.max(), np.abs(feeds.on_pin).max())].max(initial=0)
     highest = int(min(max(needed + needed % 2, 4), orders[-1]))
     shown = orders[-1] + np.array([0, *(sign * n for n in range(1, highest + 1) for sign in (1, -1))])
-    box, unit = values[(slice(margin, pixels - margin),) * 2], np.abs([*sizes, *feeds.on_pin]).max() or 1.0
-    for pin, strengths, on_pin in zip(feeds.pins.pins, feeds.strengths, feeds.on_pin, strict=True):
-        weights, arguments = np.append(strengths[shown], -on_pin) / unit, (pin, highest, extent, pixels, margin)
+    box, unit = values[(slice(margin, pixels - margin),) * 2], np.abs([*sizes, *feeds.on_pin.flat]).max() or 1.0
+    for pin, strengths in zip(feeds.pins.pins, feeds.strengths, strict=True):
+        weights, arguments = strengths[shown] / unit, (pin, highest, extent, pixels, margin)
         if len(box) <= _MOST_KEPT:
             field = np.tensordot(weights.astype(np.complex64), _kept_shapes(*arguments), 1)
         else:
@@ -113,11 +116,10 @@ def _add_feeds(values: np.ndarray, geometry: Geometry, feeds: FeedState, extent:
 
 
 def _shapes(pin: Pin, highest: int, extent: float, pixels: int, margin: int) -> Iterator[np.ndarray]:
-    """The field of a unit strength of each order, and then the aperture's own."""
+    """The field of a unit strength of each order."""
     axis = _axis(extent, pixels)[margin : pixels - margin]
     for n, shape in pin.shapes(axis, axis[:, None], highest):
         yield shape / hankel(abs(n), np.array(pin.k * pin.radius))
-    yield pin.aperture(axis, axis[:, None])
 
 
 _kept_shapes = lru_cache(maxsize=8)(lambda *arguments: np.array(list(_shapes(*arguments)), np.complex64))

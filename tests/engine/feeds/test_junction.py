@@ -35,6 +35,16 @@ def test_the_junction_agrees_with_finite_elements(feed, height_mm, core):
     assert found.launch == pytest.approx(1e3 * per_volt * np.sqrt(2 * feed.impedance), rel=1e-5)
 
 
+@pytest.mark.parametrize(("n", "height_mm", "core"), [(1, 3, wb.Medium()), (2, 1.5, wb.Medium(3.5 - 0.4j, 1.3))])
+def test_higher_orders_agree_with_edge_elements(n, height_mm, core):
+    pytest.importorskip("skfem")
+    from tests.engine.feeds.elements import scattering
+
+    design = bare(wb.CoaxFeed(), height_mm, core)
+    expected = scattering(n, 0.635, 2.05, height_mm, 1e3 * design.wavelength, 2.0, core.eps, core.mu, cells=14)
+    assert junction_of(design, 0).scattering[n] == pytest.approx(expected, rel=1e-3)
+
+
 def test_close_plates_load_the_cable_as_a_radial_line():
     """For h ≪ b − a it is the inductance of the aperture, in series with jηh/(2πb) · H₀⁽²⁾(kb)/H₁⁽²⁾(kb)."""
     feed = wb.CoaxFeed()
@@ -53,19 +63,21 @@ def test_a_lossless_junction_is_unitary_and_reciprocal(pin, ratio, height_mm, ca
     found = junction_of(design, 0)
     root_watts = np.sqrt(design.wavelength * 1e-3 * height_mm / (np.pi * wb.ETA0))  # of H₀, and J₀ is half of each
     s = np.array(
-        [[found.reflection, 2 * found.pickup / root_watts], [found.launch * root_watts, 1 + 2 * found.scattering]]
+        [[found.reflection, 2 * found.pickup / root_watts], [found.launch * root_watts, 1 + 2 * found.scattering[0]]]
     )
     assert np.abs(s.conj().T @ s - np.eye(2)).max() < 1e-10
     assert abs(s[0, 1] - s[1, 0]) < 1e-10
+    assert np.abs(1 + 2 * found.scattering[1:]) == pytest.approx(1, abs=1e-10)
 
 
 @pytest.mark.parametrize("core", [wb.Medium(), wb.Medium(4 - 1j)])
 def test_the_stated_error_covers_the_change_with_four_times_the_modes(core, monkeypatch):
     usual = junction_of(bare(wb.CoaxFeed(), 3, core), 0)
     monkeypatch.setattr(junction, "_CABLE_MODES", (48, 96, 192, 384))
-    monkeypatch.setattr(junction, "_cable_modes", junction._cable_modes.__wrapped__)
     monkeypatch.setattr(junction, "_junction", junction._junction.__wrapped__)
-    assert abs(usual.reflection - junction_of(bare(wb.CoaxFeed(), 3, core), 0).reflection) < usual.error < 1e-6
+    finer = junction_of(bare(wb.CoaxFeed(), 3, core), 0)
+    assert abs(usual.reflection - finer.reflection) < 1e-7
+    assert 2 * np.abs(usual.scattering - finer.scattering).max() < usual.error < 1e-5
 
 
 @pytest.mark.parametrize("eps", [-2, -3, -4])

@@ -1,12 +1,10 @@
 """Where a coaxial cable opens into the plates, by mode matching.
 
-The field in the aperture is a sum of the cable's modes, TEM and TM₀ₚ. Each drives the plate modes cos(qπz/h), with
-E_z = 0 on the pin, and H_φ is matched across the aperture. With α² = (qπ/h)² − k², f = −1/(α² + γ²) for a cable
-mode of cut-off γ, and w = f times b times that mode's value at the shield, the plates present the admittance
+For each order n round the pin, the field in the aperture is a sum of the cable's modes. If the shield ran on to the
+upper plate, each would see a shorted line. It does not, so the currents on that wall are taken away again: their
+Fourier terms in z drive the plate modes, TM and TE, with the pin in place. H is then matched across the aperture.
 
-    −jωε Σ_q (2 − δ_q0)/h · (diag f + α² K₀(αb) [I₀(αb) − K₀(αb) I₀(αa)/K₀(αa)] w wᵀ).
-
-Lengths are in wavelengths, and admittances are relative to that of free space.
+Lengths are in wavelengths. Admittances are relative to that of free space, and divided by jk₀.
 """
 
 import math
@@ -16,11 +14,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from workbench.engine.cylinder import hankel
+from workbench.engine.cylinder import cylinder
+from workbench.engine.feeds.cable import cable_modes
 from workbench.model import ETA0, Design, DesignError, Medium
 from workbench.model.units import K0
 from workbench.support.blas import single_threaded
 
+# Orders up to this see the aperture. Higher ones barely reach it, and see the pin alone.
+APERTURE_ORDERS = 2
 # The numbers of evanescent cable modes from which the answer is extrapolated.
 _CABLE_MODES = (12, 24, 48, 96)
 # Plate modes are summed one by one up to here, and as an integral beyond.
@@ -30,21 +31,23 @@ _MOST_ERROR = 1e-3
 
 
 class Junction(NamedTuple):
-    """Order 0 about one pin, as a two-port.
+    """How one feed answers its cable and the plates.
 
-    The power wave a arrives on the cable, in √W, and E_z = c·J₀(kr) arrives between the plates, in V/m. Then
-    `reflection`·a + `pickup`·c returns down the cable, and H₀⁽²⁾(kr) leaves with `launch`·a + `scattering`·c.
-    `error` estimates that of the two-port's S matrix. `evanescent` is the mutual S of two such feeds through the
-    first evanescent plate mode, per unit K₀(αd)/K₀(αb)², where α is `decay` and d their distance.
+    The power wave a arrives on the cable, in √W, and E_z = Σ c_n J_n(kr)e^{−jnθ} arrives between the plates, in V/m.
+    Then `reflection`·a + `pickup`·c₀ returns down the cable. H_n⁽²⁾ leaves with `scattering`[|n|]·c_n, and H₀⁽²⁾ with
+    `launch`·a more. `error` estimates that of these as an S matrix. `evanescent` is the mutual S of two such feeds
+    through the first evanescent plate mode, per unit K₀(αd)/K₀(αb)², where α is `decay` and d their distance.
+    `next_order` estimates what the aperture would add to the scattering of the first order that does not see it.
     """
 
     reflection: complex
     pickup: complex
     launch: complex
-    scattering: complex
+    scattering: np.ndarray
     error: float
     evanescent: float
     decay: complex
+    next_order: float
 
 
 def junction_of(design: Design, index: int) -> Junction:
@@ -58,74 +61,91 @@ def junction_of(design: Design, index: int) -> Junction:
 def _junction(
     pin_mm: float, shield_mm: float, height_mm: float, wavelength_mm: float, eps: float, core: Medium
 ) -> Junction:
-    a, b, h = (size / wavelength_mm for size in (pin_mm, shield_mm, height_mm))
-    k, (cutoffs, rims) = K0 * core.index, _cable_modes(shield_mm / pin_mm)
-    cutoffs = cutoffs / a
-
-    # Everything but the TEM wave in the cable and the wave that leaves between the plates, divided by jω.
-    q, weights = _plate_orders(cutoffs[-1] * h / np.pi)
-    decay = np.sqrt((q * np.pi / h) ** 2 - k**2 + 0j)
-    w = -rims / (decay[:, None] ** 2 + cutoffs**2)
-    beta = np.sqrt(k**2 - cutoffs**2 + 0j)
-    diagonal = -core.eps / (beta * np.tan(beta * h))
-    diagonal[1:] += eps / np.sqrt(cutoffs[1:] ** 2 - eps * K0**2)
-    border = rims / (k**2 - cutoffs**2)
+    aperture = _Aperture(pin_mm / wavelength_mm, shield_mm / pin_mm, height_mm / wavelength_mm, eps, core)
     with single_threaded():
-        matrix = np.diag(diagonal) - core.eps * (w.T * (2 / h * weights * _rim_load(decay, a, b))) @ w
-        samples = [_without_evanescent(matrix, border, count) for count in _CABLE_MODES]
-
-    # At the shield's edge the field goes as distance^(ν − 1), which sets the powers of the truncation error.
-    with np.errstate(divide="ignore", invalid="ignore"):
-        nu = 2 / np.pi * np.arctan(np.sqrt(1 + 2 * eps / core.eps))
-    _refuse_unless(nu.real > 0.05 and np.isfinite(nu), core)
-    powers = (2 * nu, 2, 2 * nu + 1)
-    h_a, h_b = hankel(0, k * np.array([a, b]))
-    post = -special.jv(0, k * a) / h_a
-    at_rim = special.jv(0, k * b) + post * h_b
-    radiating = core.eps / h * k**2 * np.pi / 2j * h_b * at_rim
-    cable = math.sqrt(eps)
-
-    def two_port(reduced: np.ndarray) -> np.ndarray:
-        """From (a, c) to what returns and what leaves, with the aperture's TEM field standing for the power wave."""
-        # The unknowns are the TEM field in the aperture, and the sum that the plates' propagating mode sees.
-        (tem, across), (_, loop) = reduced
-        left = [[cable + 1j * K0 * tem, 1j * K0 * across * radiating], [-across, 1 - loop * radiating]]
-        drive = core.eps * at_rim
-        field, seen = np.linalg.solve(left, [[2 * cable, 1j * K0 * across * drive], [0, -loop * drive]])
-        return np.array([field - [1, 0], -(k**2) * np.pi / (2j * h) * at_rim * seen + [0, post]])
-
-    best, rougher = two_port(_extrapolated(samples, powers)), two_port(_extrapolated(samples[1:], powers[:2]))
-    # The cable carries π·√ε·(field · λ)²/η₀ watts, and H₀⁽²⁾ of unit amplitude 2hλ²/(k₀η₀|μ|).
-    per_root_watt = math.sqrt(ETA0 / (np.pi * cable)) / (1e-3 * wavelength_mm)
-    balance = math.sqrt(2 * h / (K0 * abs(core.mu) * np.pi * cable))
-    error = np.abs((best - rougher) * [[1, 1 / balance], [balance, 2]]).max()
+        best, rougher = np.swapaxes([aperture.two_ports(n) for n in range(APERTURE_ORDERS + 1)], 0, 1)
+    # The cable carries π·√ε·(field · λ)²/η₀ watts, and H⁽²⁾ of unit amplitude 2hλ²/(k₀η₀|μ|).
+    per_root_watt = math.sqrt(ETA0 / (np.pi * math.sqrt(eps))) / (1e-3 * wavelength_mm)
+    balance = math.sqrt(2 * aperture.h / (K0 * abs(core.mu) * np.pi * math.sqrt(eps)))
+    error = float(np.abs((best - rougher) * [[1, 1 / balance], [balance, 2]]).max())
     _refuse_unless(error < _MOST_ERROR, core)
+    (reflection, pickup), (launch, _) = best[0]
+    waves = reflection, pickup / per_root_watt, launch * per_root_watt, best[:, 1, 1]
+    evanescent, n = aperture.evanescent * abs(1 + reflection) ** 2, APERTURE_ORDERS
+    # The aperture is small, so its share of order n goes as (kb/2)^2n / n!(n − 1)!.
+    next_order = abs((best[n, 1, 1] - aperture.post(n)) * (aperture.k * aperture.b / 2) ** 2) / (n * (n + 1))
+    return Junction(*waves, error, evanescent, aperture.decay[0], next_order)
 
-    # The first evanescent plate mode leaves with K₀(αr)/K₀(αb) times its value at the shield.
-    at_shield = _rim_load(decay[:1], a, b)[0] * w[0, 0] / decay[0]
-    evanescent = abs(K0 * core.eps / (h * cable) * (at_shield * (1 + best[0, 0])) ** 2)
-    reflection, pickup, launch, scattering = best.ravel() * [1, 1 / per_root_watt, per_root_watt, 1]
-    return Junction(reflection, pickup, launch, scattering, float(error), float(evanescent), decay[0])
+
+class _Aperture:
+    """A pin of radius `a` in a shield `ratio` times as wide, filled with `eps`, under plates `h` apart."""
+
+    def __init__(self, a: float, ratio: float, h: float, eps: float, core: Medium) -> None:
+        self.a, self.ratio, self.b, self.h, self.eps, self.core = a, ratio, a * ratio, h, eps, core
+        self.k = K0 * core.index
+        q, self._weights = _plate_orders(_CABLE_MODES[-1] * h / (self.b - a))
+        self._along_z = q * np.pi / h
+        self.decay = np.sqrt(self._along_z**2 - self.k**2 + 0j)
+        self._tm_load, self._te_load = _wall_loads(self.decay, a, self.b)
+        self._radial = cylinder(APERTURE_ORDERS, self.k * np.array([a, self.b]))
+        # At the shield's edge E and H go as distance^(ν − 1), which sets the powers of the truncation error.
+        with np.errstate(divide="ignore", invalid="ignore"):
+            self._nu = 2 / np.pi * np.arctan(np.sqrt([1 + 2 * eps / core.eps, 1 + 2 * core.mu]))
+        _refuse_unless(bool(np.isfinite(self._nu).all() and self._nu.real.min() > 0.05), core)
+
+    @property
+    def evanescent(self) -> float:
+        """As in `Junction`, per unit TEM field in each aperture."""
+        at_shield = self._tm_load[0, 0] / (self.decay[0] * math.sqrt(math.log(self.ratio)))
+        return float(abs(K0 * self.core.eps / (self.h * math.sqrt(self.eps)) * at_shield**2))
+
+    def post(self, n: int) -> complex:
+        """The scattering of the pin alone, −J_n(ka)/H_n⁽²⁾(ka)."""
+        return -self._radial.j_value[n, 0] * np.exp(-2 * self._radial.log_h[n, 0])
+
+    def two_ports(self, n: int) -> list[np.ndarray]:
+        """`_two_port` at its best, and extrapolated one step less."""
+        matrix, border = self._admittance(n)
+        samples = [_without_evanescent(matrix, border, count) for count in _CABLE_MODES]
+        electric, magnetic = 2 * self._nu
+        powers = (electric, magnetic, 2) if n else (electric, 2, electric + 1)
+        return [self._two_port(n, _extrapolated(samples[skip:], powers[: 3 - skip])) for skip in (0, 1)]
+
+    def _admittance(self, n: int) -> tuple[np.ndarray, np.ndarray]:
+        """Among the cable's modes, without the TEM wave and the plates' propagating mode; and their drive of that."""
+        core, k, (cutoffs, rims, is_te) = self.core, self.k, cable_modes(self.ratio, n, _CABLE_MODES[-1])
+        cutoffs = cutoffs / self.a
+        beta, in_cable = np.sqrt(k**2 - cutoffs**2 + 0j), np.sqrt(cutoffs**2 - self.eps * K0**2 + 0j)
+        shorted = np.where(is_te, -beta / (K0**2 * core.mu), -core.eps / beta) / np.tan(beta * self.h)
+        matrix = np.diag(shorted + np.where(is_te, -in_cable / K0**2, self.eps / in_cable * (cutoffs > 0)))
+
+        squares, weights, felt = self.decay[:, None] ** 2, 2 / self.h * self._weights, np.where(is_te, 0, cutoffs**2)
+        tm = rims / (squares + felt)
+        matrix -= (tm.T * (core.eps * weights * self.decay**2 * self._tm_load[n])) @ tm
+        if n:
+            te = is_te * rims / n * cutoffs**2 / (squares + cutoffs**2) * self.b * self._along_z[:, None] / K0
+            matrix -= (te.T * (weights * self._te_load[n] / core.mu)) @ te
+        return matrix, rims / (k**2 - felt)
+
+    def _two_port(self, n: int, reduced: np.ndarray) -> np.ndarray:
+        """From (a, c_n) to what returns and what leaves, with the aperture's TEM field standing for the power wave."""
+        h_b, j_b, post = np.exp(self._radial.log_h[n, 1]), self._radial.j_value[n, 1], self.post(n)
+        at_rim, cable = j_b / h_b + post * h_b, 0 if n else math.sqrt(self.eps)
+        leaving, drive = self.k**2 * np.pi / (2j * self.h) * at_rim, self.core.eps * at_rim
+        radiating = self.core.eps * h_b * leaving
+        # The unknowns are the first mode's field in the aperture, and the sum that the propagating mode sees.
+        (first, across), (_, loop) = reduced
+        left = [[cable + 1j * K0 * first, 1j * K0 * across * radiating], [-across, 1 - loop * radiating]]
+        field, seen = np.linalg.solve(left, [[2 * cable, 1j * K0 * across * drive], [0, -loop * drive]])
+        return np.array([(field - [1, 0]) * (n == 0), [0, post] - leaving * seen])
 
 
 def _refuse_unless(converges: bool, core: Medium) -> None:
     if not converges:
         raise DesignError(
             f"a feed's junction does not converge in media[0], {core}: the field at the edge of its aperture is too "
-            "singular, as under a negative permittivity. Give the core a dielectric, or the plates more height."
+            "singular, as in a metal or under a negative eps or mu. Give the core a dielectric."
         )
-
-
-@lru_cache(maxsize=32)
-def _cable_modes(ratio: float) -> tuple[np.ndarray, np.ndarray]:
-    """γa of each mode, TEM first, and b times its E_r at the shield, normalised to ∫E_r² r dr = 1."""
-    half_turns = np.pi * np.arange(1, _CABLE_MODES[-1] + 1)
-    x = half_turns / (ratio - 1)
-    for _ in range(8):  # Newton's method on the phase of H₀⁽¹⁾, which must gain pπ from the pin to the shield
-        inner, outer = special.hankel1e(0, x), special.hankel1e(0, ratio * x)
-        slope = 2 / (np.pi * x) * (np.abs(outer) ** -2 - np.abs(inner) ** -2)
-        x = x - ((ratio - 1) * x + np.angle(outer / inner) - half_turns) / slope
-    return np.append(0, x), np.sqrt(np.append(1 / math.log(ratio), 2 / (1 - np.abs(outer / inner) ** 2)))
 
 
 def _plate_orders(finest: float) -> tuple[np.ndarray, np.ndarray]:
@@ -137,13 +157,15 @@ def _plate_orders(finest: float) -> tuple[np.ndarray, np.ndarray]:
     return np.append(np.arange(1, _PLATE_MODES + 2), tail), np.append(counted, span * weights * tail)
 
 
-def _rim_load(decay: np.ndarray, a: float, b: float) -> np.ndarray:
-    """α² K₀(αb) [I₀(αb) − K₀(αb) I₀(αa)/K₀(αa)], from functions that do not overflow."""
-    # Past their range the products are 1/2x to rounding.
-    at_a, at_b = (np.where(np.abs(decay * r) < 1e8, decay * r, 1e8) for r in (a, b))
-    k_a, k_b = special.kve(0, at_a), special.kve(0, at_b)
-    product_a, product_b = (special.ive(0, x) * k * np.exp(-1j * x.imag) * x for x, k in ((at_a, k_a), (at_b, k_b)))
-    return decay * (product_b / b - product_a / a * (k_b / k_a * np.exp(-decay * (b - a))) ** 2)
+def _wall_loads(decay: np.ndarray, a: float, b: float) -> tuple[np.ndarray, np.ndarray]:
+    """K_n(αb) [I_n(αb) − K_n(αb) I_n(αa)/K_n(αa)], and the same of their derivatives: (order, plate mode)."""
+    # Past the range of the functions, the pin is out of reach and both loads fall as 1/α.
+    shrink = np.minimum(1, 1e7 / np.abs(decay * b))
+    pin, rim = (cylinder(APERTURE_ORDERS, -1j * decay * shrink * radius) for radius in (a, b))
+    echo = np.exp(2 * (rim.log_h - pin.log_h))
+    tm = rim.j_value - echo * pin.j_value
+    te = rim.h_slope * (rim.j_slope - echo * pin.j_slope * rim.h_slope / pin.h_slope)
+    return np.pi / 2j * shrink * tm, -np.pi / 2j * shrink * te
 
 
 def _without_evanescent(matrix: np.ndarray, border: np.ndarray, count: int) -> np.ndarray:

@@ -1,7 +1,7 @@
 """The feeds of a design as scatterers in the unbounded core, and the waves that they send out.
 
-About each pin the axial field is Σ (c_n J_n(kr) + s_n H_n⁽²⁾(kr)) e^{−jnθ}. Order 0 sees the junction, and the others
-a plain conducting post. To stay of size one, what *arrives* is kept as c_n/H_|n|⁽²⁾(ka) and the *strength* as
+About each pin the axial field is Σ (c_n J_n(kr) + s_n H_n⁽²⁾(kr)) e^{−jnθ}. The lowest orders see the junction, and the
+rest a plain post. To stay in range, what *arrives* is kept as c_n/H_|n|⁽²⁾(ka) and the *strength* as
 s_n·H_|n|⁽²⁾(ka), in one vector over (feed, order). The wave that a `Port` launches is an `Emitter`, and no part of s.
 """
 
@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.engine.cylinder import cylinder, hankel, parity
-from workbench.engine.feeds.junction import junction_of
+from workbench.engine.feeds.junction import APERTURE_ORDERS, junction_of
 from workbench.engine.incident import Emitter, Wave, translated
 from workbench.engine.stack import Geometry
 from workbench.model import Design
@@ -22,6 +22,7 @@ from workbench.support.blas import single_threaded
 _NEGLIGIBLE = 1e-9
 _MOST_ORDERS = 32
 _MAX_LOG = 250
+_OPEN_ORDERS = np.arange(-APERTURE_ORDERS, APERTURE_ORDERS + 1)
 
 
 class Pin(NamedTuple):
@@ -43,10 +44,13 @@ class Pin(NamedTuple):
             yield -n, (-1) ** n * this * turned.conj()
             previous, this, turned = this, 2 * n / argument * this - previous, turned * turn
 
-    def aperture(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
-        """The cable's own potential: 1 on the pin, and 0 from the shield outward."""
-        distance = np.clip(np.abs(x + 1j * y - self.centre), self.radius, self.shield)
-        return np.log(distance / self.shield) / np.log(self.radius / self.shield)
+    def aperture(self, x: np.ndarray, y: np.ndarray, on_pin: np.ndarray) -> np.ndarray:
+        """The field with the orders `on_pin` at the pin, which falls as the cable's potential to 0 at the shield."""
+        offset = x + 1j * y - self.centre
+        field, over = np.zeros(offset.shape, complex), np.abs(offset) < self.shield
+        fading = np.log(np.maximum(np.abs(offset[over]), self.radius) / self.shield) / np.log(self.radius / self.shield)
+        field[over] = fading * (np.exp(-1j * np.outer(np.angle(offset[over]), _OPEN_ORDERS)) @ on_pin)
+        return field
 
     def covers(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         """True inside the metal."""
@@ -68,7 +72,7 @@ class Pins:
         on_rim = cylinder(_MOST_ORDERS, k * np.array([pin.shield for pin in self.pins]))
         at_rim = np.abs(np.exp(on_rim.log_h - on_pin.log_h))
         matters = (np.abs(on_pin.j_value) * at_rim**2 > _NEGLIGIBLE) & (on_pin.log_h.real < _MAX_LOG)
-        highest = int(np.flatnonzero(matters.any(axis=1)).max(initial=1))
+        highest = int(np.flatnonzero(matters.any(axis=1)).max(initial=APERTURE_ORDERS))
         self.orders = np.arange(-highest, highest + 1)
         self.log_scale = on_pin.log_h[np.abs(self.orders)].T
         self.monopoles = highest + self.orders.size * np.arange(len(self.pins))
@@ -76,9 +80,11 @@ class Pins:
         self.tail = at_rim[highest] * (highest == _MOST_ORDERS)
 
         scale = np.exp(on_pin.log_h[0])
-        self._post = on_pin.j_value[0]
-        self.scattering = -on_pin.j_value[np.abs(self.orders)].T.ravel()
-        self.scattering[self.monopoles] = [junction.scattering for junction in self.junctions] * scale**2
+        self._open = self.monopoles[:, None] + _OPEN_ORDERS
+        self._post = -on_pin.j_value[np.abs(self.orders)].T.ravel()
+        self.scattering = self._post.copy()
+        by_order = np.array([junction.scattering for junction in self.junctions])[:, np.abs(_OPEN_ORDERS)]
+        self.scattering[self._open] = by_order * np.exp(2 * self.log_scale.ravel()[self._open])
         self.pickup = [junction.pickup for junction in self.junctions] * scale
         self._launch = [junction.launch for junction in self.junctions] * scale
         self._reflection = np.array([junction.reflection for junction in self.junctions])
@@ -110,10 +116,11 @@ class Pins:
         direct, driven = direct_waves(self, emitters)
         arrived = self.among_themselves @ (direct + standing)
         strengths, monopoles = self.scattering * arrived, arrived[self.monopoles]
-        on_pin = strengths[self.monopoles] + self._launch * driven + self._post * monopoles
+        on_pin = (strengths - self._post * arrived)[self._open] * parity(_OPEN_ORDERS)
+        on_pin[:, APERTURE_ORDERS] += self._launch * driven
         strengths = strengths.reshape(self.log_scale.shape)
         error = np.abs(strengths[:, [0, -1]] * self.tail[:, None]).max() / (
-            np.abs([*strengths.flat, *on_pin]).max() or 1
+            np.abs([*strengths.flat, *on_pin.flat]).max() or 1
         )
         return FeedState(self, strengths, on_pin, driven, self._reflection * driven + self.pickup * monopoles, error)
 
@@ -153,7 +160,8 @@ def about_axis(pins: Pins, M: int, regular: bool) -> Wave:
 class FeedState(NamedTuple):
     """The feeds of a solved problem. `arriving` and `returned` are the power waves on the cables, in √W.
 
-    `on_pin` is what the waves outside each aperture would leave on its pin, and `error` is that of the orders kept.
+    `on_pin` is what the waves outside each aperture would leave on its pin, by order. `error` is that of the
+    orders kept.
     """
 
     pins: Pins
@@ -183,6 +191,6 @@ class FeedState(NamedTuple):
             padded = np.pad(amplitudes, 2)
             for n, shape in pin.shapes(x, y, highest + 1):
                 shifted += padded[highest + 1 + n : highest + 4 + n, None] * shape
-            shifted[1] -= on_pin * pin.aperture(x, y)
+            shifted[1] -= pin.aperture(x, y, on_pin)
         above, axial, below = shifted
         return np.array([axial, self.pins.k / 2 * (below - above), self.pins.k / 2j * (below + above)])

@@ -5,15 +5,17 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
+from workbench.engine.cylinder import hankel
+from workbench.engine.feeds.junction import APERTURE_ORDERS
 from workbench.engine.feeds.pins import Pins, pins_of
 from workbench.model import Design
 
 
 def feed_error(design: Design) -> float:
-    """An estimate of the error in the ports' S matrix that the junctions and their evanescent plate modes leave.
+    """An estimate of what the model of the junctions leaves out of the ports' S matrix.
 
-    Those modes are taken to die before they meet another feed or a sheet. For a sheet this is a bound: it is
-    taken to be a flat mirror.
+    Chiefly, their evanescent plate modes are taken to die before they meet another feed or a sheet. For this
+    estimate the first sheet is a flat mirror.
     """
     pins = pins_of(design)
     return 0.0 if pins is None else _feed_error(pins, min(design.radii, default=np.inf))
@@ -29,4 +31,6 @@ def _feed_error(pins: Pins, core_radius: float) -> float:
     gaps = distances - shields[:, None] - shields
     reach = np.abs(special.kve(0, np.where(decay.real * gaps < 700, decay * np.minimum(distances, 1e9), 1)))
     coupled = np.outer(at_rim, at_rim) * reach * np.exp(-decay.real * gaps)
-    return float(coupled.max() + max(junction.error for junction in pins.junctions))
+    nearest = np.abs(hankel(APERTURE_ORDERS + 1, pins.k * np.minimum(distances.min(axis=1), 10)))
+    own = (junction.error + junction.next_order * h**2 for junction, h in zip(pins.junctions, nearest, strict=True))
+    return float(coupled.max() + max(own))
