@@ -80,6 +80,14 @@ def test_copper_and_feeds_are_drawn(tmp_path):
     assert "realised gain" in (tmp_path / "gain.svg").read_text(encoding="utf-8")
 
 
+def test_with_feeds_the_matrix_is_that_of_the_ports():
+    design = DESIGN.replace(feeds=[wb.CoaxFeed(0.1), wb.CoaxFeed(0.3, 2)], height_mm=3)
+    result = wb.solve(design, wb.Port(1))
+    levels = np.asarray(wb.plot_result(result, view="S matrix").axes[0].images[0].get_array())
+    assert 10 ** (levels[:, 1] / 10) == pytest.approx(wb.power(result).returned.values)
+    assert "at M =" in wb.plot_result(result, view="S matrix", between_cables=False).axes[0].get_title()
+
+
 def test_refusals():
     with pytest.raises(wb.DesignError, match="view is 'smith': choose from field, far field"):
         wb.plot_result(RESULT, view="smith")

@@ -26,6 +26,7 @@ class Display:
     line_offset: float
     length_unit: str
     polar: bool
+    between_cables: bool
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():

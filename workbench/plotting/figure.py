@@ -37,6 +37,7 @@ def plot_result(
     line_offset: float = 0.0,
     length_unit: str = "wavelength",
     polar: bool = True,
+    between_cables: bool = True,
 ) -> "Figure":
     """A matplotlib figure, two columns wide, laid out as the paper's are.
 
@@ -58,6 +59,7 @@ def plot_result(
         line_offset: How far that line passes to the left of the axis, in wavelengths.
         length_unit: Of the axes, "wavelength" or "mm".
         polar: False plots the far field against φ along an axis.
+        between_cables: If the design has feeds, the S matrix is that of its ports; False gives that between orders.
 
     >>> import workbench as wb
     >>> figure = plot_result(wb.solve(wb.Design([wb.Sheet(1.0, electric=1j)]), wb.LineSource(0.3)), view="far field")
@@ -70,7 +72,9 @@ def plot_result(
     radius = reach if radius is None else checks.positive_number("radius", radius)
     if extent is None:
         extent = max(1.2 * reach, 1.1 * radius)
-    display = Display(view, quantity, part, phase, extent, contrast, line_angle, line_offset, length_unit, polar)
+    display = Display(
+        view, quantity, part, phase, extent, contrast, line_angle, line_offset, length_unit, polar, between_cables
+    )
     return draw(result, goal, radius, title, display)
 
 

@@ -12,11 +12,13 @@ from matplotlib.patches import Circle
 
 from workbench.engine.dataset import solution_of
 from workbench.engine.farfield import pattern, radiates
+from workbench.engine.feeds.ports import port_matrix
 from workbench.engine.fieldmap import axial_map
 from workbench.engine.network import s_matrix
 from workbench.engine.power import budget, sheet_currents
+from workbench.engine.solution import Solution
 from workbench.goals.base import Goal
-from workbench.model import PEC, DesignError
+from workbench.model import PEC, Design, DesignError
 from workbench.model.boards import board_faces, sheet_numbers
 from workbench.plotting.display import Display
 from workbench.plotting.quantities import (
@@ -34,6 +36,7 @@ from workbench.support.colors import PALETTES, SERIES, colour_limit
 _PALETTE = {"real": "signed", "magnitude": "level", "dB": "level", "phase": "cyclic"}
 # The S matrix is dense, so its cost grows as M³.
 _MOST_MATRIX_ORDERS = 100
+_MOST_NUMBERED_PORTS = 8
 
 
 def _draw_image(
@@ -102,6 +105,26 @@ def _draw_mode_amplitudes(axes: Axes, result: xr.Dataset, goal: Goal | None, dis
 
 def _draw_s_matrix(axes: Axes, result: xr.Dataset, goal: Goal | None, display: Display) -> None:
     solution = solution_of(result)
+    if solution.design.feeds and (display.between_cables or not solution.design.sheets):
+        _draw_port_matrix(axes, solution.design)
+    else:
+        _draw_order_matrix(axes, solution)
+
+
+def _draw_port_matrix(axes: Axes, design: Design) -> None:
+    with warnings.catch_warnings(action="ignore"):
+        matrix = port_matrix(design)
+    levels, count = decibels(np.abs(matrix.values) ** 2), len(design.feeds)
+    _draw_image(axes, levels, "level", (-40, 0), (-0.5, count - 0.5) * 2, "|S| (dB)")
+    for (row, column), level in np.ndenumerate(levels) if count <= _MOST_NUMBERED_PORTS else ():
+        colour = "black" if level > -15 else "white"
+        axes.text(column, row, f"{level:.1f}", color=colour, ha="center", va="center", fontsize=TEXT)
+    axes.locator_params(integer=True, min_n_ticks=1)
+    axes.set(xlabel="driven port", ylabel="receiving port", ylim=(count - 0.5, -0.5))
+    axes.set_title("port S matrix" + ", not converged" * (not matrix.converged))
+
+
+def _draw_order_matrix(axes: Axes, solution: Solution) -> None:
     M = min(solution.M, _MOST_MATRIX_ORDERS)
     with warnings.catch_warnings(action="ignore"):
         matrix = s_matrix(solution.design, M)

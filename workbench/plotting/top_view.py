@@ -34,7 +34,9 @@ def draw_top_view(axes: Axes, layout: xr.Dataset) -> None:
             # A board is thinner than a line, so it is drawn beside its copper rather than to scale.
             beside = radius + 0.008 * reach * (1 if copper_faces_inward(design, sheet) else -1)
             axes.add_patch(Circle((0, 0), beside, fill=False, edgecolor=_BOARD, linewidth=1.8))
-        arcs = cells.phi.values[:, None] + np.outer(cells.copper_width / radius, np.linspace(-0.5, 0.5, 17))
+        arcs = cells.phi.values[:, None] + np.outer(
+            cells.copper_width.fillna(ring.width) / radius, np.linspace(-0.5, 0.5, 17)
+        )
         points = radius * np.stack([np.cos(arcs), np.sin(arcs)], axis=-1)
         axes.add_collection(LineCollection(list(points), colors=_COPPER, linewidths=1.6, capstyle="butt"))
         tick = seam * (radius + 0.022 * reach * np.array([-1, 1]))

@@ -124,7 +124,7 @@ class Strip(CellShape):
         return [(0.0, frame.along_field.length)], frame.across_field.centred(size)
 
 
-SHAPES = {shape.name: shape for shape in (Gap(), Strip())}
+SHAPES: dict[str, CellShape] = {shape.name: shape for shape in (Gap(), Strip())}
 
 
 def shape_named(name: str) -> CellShape:

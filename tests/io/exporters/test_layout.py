@@ -72,6 +72,16 @@ def test_cell_table(tmp_path):
     assert rows[0]["project"] == "'=1+1"
 
 
+def test_a_layout_saved_by_the_first_release_is_still_written(tmp_path):
+    wb.save_result(LAYOUT.drop_vars(["ring_number", "copper_width", "copper_length"]), tmp_path / "old.nc")
+    for name, layout in (("old", wb.load_result(tmp_path / "old.nc")), ("new", LAYOUT)):
+        wb.write_layout(layout, tmp_path / f"{name}.svg")
+        wb.write_cell_table(layout, tmp_path / f"{name}.csv")
+    assert (tmp_path / "old.svg").read_bytes() == (tmp_path / "new.svg").read_bytes()
+    old, new = (list(csv.reader((tmp_path / f"{name}.csv").read_text().splitlines())) for name in ("old", "new"))
+    assert [row[:-2] for row in old] == [row[:-2] for row in new]
+
+
 def test_refusals_write_nothing(tmp_path):
     with pytest.raises(wb.DesignError, match=r"\.zip, \.gbr, \.dxf"):
         wb.write_layout(LAYOUT, tmp_path / "board.step")

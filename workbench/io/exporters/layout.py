@@ -94,7 +94,11 @@ def _write_bundle(layout: xr.Dataset, path: PathLike, name: str) -> None:
 def _as_layout(value: xr.Dataset) -> xr.Dataset:
     if not isinstance(value, xr.Dataset) or "copper" not in value:
         raise DesignError(f"layout is a {type(value).__name__} with no copper: give what wb.layout(design) returns.")
-    return value
+    if "ring_number" in value.coords:
+        return value
+    unknown = xr.full_like(value.position, np.nan).variable  # saved by version 1.0, which did not record these
+    value = value.assign(copper_width=unknown, copper_length=unknown).assign_coords(ring_number=value.ring + 1)
+    return value.assign_attrs(min_feature_mm=0.1)
 
 
 _WRITERS: dict[str, Callable[[xr.Dataset, PathLike, str], None]] = {

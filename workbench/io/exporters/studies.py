@@ -35,8 +35,8 @@ def write_study(study: xr.Dataset, path: PathLike) -> None:
     if Path(path).suffix.lower() == ".nc":
         save_result(study, path)
     else:
-        rows = study.error.size
-        write_csv(path, columns | {"error": study.error.values, "figures for": [study.attrs["sheet_model"]] * rows})
+        model = [study.attrs.get("sheet_model", "ideal")] * study.error.size
+        write_csv(path, columns | {"error": study.error.values, "figures for": model})
 
 
 def _header(name: str, units: str) -> str:
