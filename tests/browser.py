@@ -59,8 +59,8 @@ def chromium():
         browser.close()
 
 
-def new_page(browser, width=1366, height=768, lag_ms=LAG_MS):
-    page = browser.new_context(viewport={"width": width, "height": height}).new_page()
+def new_page(browser, width=1366, height=768, lag_ms=LAG_MS, touch=False):
+    page = browser.new_context(viewport={"width": width, "height": height}, has_touch=touch, is_mobile=touch).new_page()
     page.set_default_timeout(PATIENCE_MS)
     if lag_ms:
         page.add_init_script(_LAG.replace("LAG_MS", str(lag_ms)))
@@ -73,6 +73,13 @@ def open_dashboard(page, url):
     page.wait_for_function("document.querySelectorAll('.wb-plots .curve').length >= 4")
     page.wait_for_selector(".wb-truncation .noUi-handle")
     return page
+
+
+def open_gallery(page, name):
+    """Open a device other than the one on show, and wait for the kernel to have sent all of it."""
+    page.locator(".wb-gallery select").select_option(name)
+    page.wait_for_selector(f".wb-title b:text-is('{name}')")
+    page.wait_for_function("document.querySelector('.wb-gallery select').selectedIndex === 0")
 
 
 def slider(page, label):
@@ -88,6 +95,17 @@ def drag(page, handle, dx, dy=0, steps=8):
     page.mouse.down()
     page.mouse.move(x + dx, y + dy, steps=steps)
     page.mouse.up()
+
+
+def swipe(page, *strokes, steps=5):
+    """Move one finger for each of `strokes`, ((x, y), (x, y)), all together."""
+    session = page.context.new_cdp_session(page)
+    for step in range(steps + 1):
+        places = [np.add(start, np.subtract(end, start) * step / steps) for start, end in strokes]
+        points = [{"x": x, "y": y, "id": finger} for finger, (x, y) in enumerate(places)]
+        session.send("Input.dispatchTouchEvent", {"type": "touchMove" if step else "touchStart", "touchPoints": points})
+    session.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    session.detach()
 
 
 def type_into(row, text):

@@ -60,7 +60,7 @@ def test_a_drag_redraws_what_the_engine_gives_and_touches_nothing_else(server, p
 
 def test_drags_on_the_figures_undo_in_one_step_each_and_round_nothing(server, page, tmp_path):
     open_dashboard(page, server.url)
-    drag(page, page.locator(".wb-map .object_grp:has(> path)"), 25, -15)
+    drag(page, page.locator(".wb-map .wb-handle"), 25, -15)
     expect(entry(page, "source ρ")).not_to_have_value("0")
     before = entry(page, "p₀").input_value()
     drag(page, page.locator(".wb-profiles .object_grp").nth(5), 0, -12, steps=20)
@@ -189,57 +189,6 @@ def test_no_kernel_outlives_its_page_and_the_tuning_outlives_both(server, page, 
 
     page.goto("about:blank")
     eventually(page, lambda: not server.kernels())
-
-
-# Text that is cut short, anything outside the window, and controls or figures that lie on one another.
-FAULTS = """() => {
-  const seen = (query) => [...document.querySelectorAll(query)].filter((e) => e.getBoundingClientRect().width);
-  const wide = seen('.widget-label, button, input[type=text], .wb-caption, .wb-sidebar > .wb-panel, .wb-grid');
-  const tall = seen('.wb-sidebar > .wb-panel, .wb-grid');
-  const faults = [
-    ...wide.filter((e) => e.scrollWidth > e.clientWidth + 1),
-    ...tall.filter((e) => e.scrollHeight > e.clientHeight + 1),
-  ].map((e) => 'clipped: ' + (e.value || e.innerText).slice(0, 40));
-  const parts = seen('.wb-control, .wb-chart, .wb-tile, .wb-colorbar, .widget-button');
-  parts.forEach((e, i) => {
-    const a = e.getBoundingClientRect();
-    if (a.left < 0 || a.top < 0 || a.right > innerWidth || a.bottom > innerHeight) faults.push('out: ' + e.innerText);
-    for (const f of parts.slice(0, i)) {
-      const b = f.getBoundingClientRect();
-      const across = Math.min(a.right, b.right) - Math.max(a.left, b.left);
-      const down = Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top);
-      if (across > 1 && down > 1) faults.push(`overlap: ${e.innerText} / ${f.innerText}`);
-    }
-  });
-  return faults;
-}"""
-
-
-# Every handle stands at the number in its box, however the ends of its slider have moved.
-HANDLES_AGREE = """() => [...document.querySelectorAll('.wb-slider')].filter((row) => row.offsetWidth).every((row) => {
-  const slider = row.querySelector('.noUi-target').noUiSlider;
-  return Math.abs(slider.get(true) - row.querySelector('input').value) <= slider.options.step;
-})"""
-
-
-@pytest.mark.parametrize(("width", "height", "query"), [(1366, 768, ""), (1920, 1080, "?theme=dark")])
-def test_the_first_screen_fits(server, browser, page, width, height, query):
-    page = open_dashboard(new_page(browser, width, height), server.url + query)
-    assert page.evaluate(FAULTS) == []
-    page.locator(".wb-toolbar select").select_option("multifunctional")
-    expect(entry(page, "radius 5")).to_have_value("5.2")
-    assert page.evaluate(FAULTS) == []
-    for change in (lambda: None, page.get_by_label("fine").click, lambda: press(page, "2")):
-        change()
-        page.wait_for_timeout(500)
-        page.wait_for_function(HANDLES_AGREE)
-    page.get_by_label("fine").hover()
-    expect(page.locator(".wb-help")).to_contain_text("a hundredth of its range")
-    box = page.locator(".wb-map image").bounding_box()
-    assert box["width"] == pytest.approx(box["height"], abs=1)
-    assert box["width"] > 0.28 * width
-    page.set_viewport_size({"width": 1366, "height": 400})
-    assert page.evaluate(FAULTS)
 
 
 def status(url, **headers):

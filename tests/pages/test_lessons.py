@@ -6,7 +6,7 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser import drag, eventually, served
+from tests.browser import drag, eventually, new_page, served
 from workbench.cli.server.launcher import notebook_folder
 
 # For each lesson: the slider to drag on each of its panels, and how many still figures it has.
@@ -77,3 +77,18 @@ def test_the_address_opens_the_index_and_links_lead_on_and_back_leaving_no_kerne
         page.get_by_role("link", name=link).first.click()
         expect(page.locator("h1")).to_contain_text(heading)
     eventually(page, lambda: len(set(server.kernels()) - earlier) == 1)
+
+
+def test_a_lesson_uses_the_width_of_a_phone_and_of_a_large_screen(server, browser, page):
+    def width(query):
+        return page.locator(query).first.bounding_box()["width"]
+
+    page = new_page(browser, 390, 844, touch=True)
+    page.goto(f"{server.url}voila/render/2-one-sheet.ipynb")
+    page.wait_for_selector(".wb-map image")
+    eventually(page, lambda: width(".wb-map .plotarea_events") > 250)
+    assert width(".jp-RenderedMarkdown p:visible") > 340
+    assert width(".wb-coefficient .noUi-target") > 100
+    assert page.locator("#rendered_cells").evaluate("e => e.scrollWidth") <= 390
+    page.set_viewport_size({"width": 1920, "height": 1080})
+    eventually(page, lambda: width(".wb-map .plotarea_events") > 450)

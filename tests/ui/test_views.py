@@ -1,15 +1,20 @@
 """What the figures hold, against the public engine."""
 
 import io
+import re
 
 import ipywidgets as w
 import numpy as np
 import pytest
 import xarray as xr
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from PIL import Image
 
 import workbench as wb
 from tests.devices import axial
+from workbench.engine.feeds.ports import port_matrix
+from workbench.ui.kit.zoom import zoomed
 
 
 @pytest.mark.parametrize("part", ["total", "incident", "scattered"])
@@ -175,3 +180,185 @@ def test_an_open_tab_can_borrow_the_large_figure(bench):
     assert result not in bench.views.children
     bench.show("Media")
     assert bench.views.front is result
+
+
+def reading_at(chart, x, y):
+    """The numbers that pointing at (x, y), in the axes' units, shows by name."""
+    shares = [(v - s.min) / (s.max - s.min) for v, s in zip((x, y), chart.scales.values(), strict=True)]
+    found = re.findall(r"([^\n,=]+) = ([-\d.e]+)", chart.read(*shares).replace("−", "-"))
+    return {name.strip(): float(number) for name, number in found}
+
+
+def tiles(bench):
+    return [" ".join(re.sub("<[^>]*>", " ", tile).split()) for tile in bench.headline.text.value.split("</div>")[:-1]]
+
+
+def test_pointing_at_the_map_gives_the_field_even_where_its_colours_saturate(bench):
+    chart, exact = bench.show("Field").chart, complex(axial(bench.result, 0.1, -0.3))
+    assert abs(exact.real) > 2 * bench.show("Field")._limit.value
+    bench.state.units, mm = "SI", 1e3 * bench.design.wavelength
+    chart.zoom((0.4, 0.6), (0.4, 0.6))
+    shown = reading_at(chart, 0.1 * mm, -0.3 * mm)
+    assert [shown["Re Ez"], shown["|Ez|"], shown["arg Ez"]] == pytest.approx(
+        [exact.real, abs(exact), np.angle(exact, deg=True)], rel=1e-4
+    )
+
+
+def test_pointing_at_the_other_pictures_gives_their_values(bench):
+    bench.project = "beam"
+    share = wb.power(bench.result).mode_fraction.sel(mode=-3).item()
+    assert reading_at(bench.modes.chart, -3.2, -10) == pytest.approx({"m": -3, "share": 100 * share}, rel=1e-3)
+    directivity = 10 * np.log10(wb.far_field(bench.result, np.pi / 4).directivity.item())
+    assert reading_at(bench.show("Far field").chart, 0.3, 0.3) == pytest.approx(
+        {"φ": 45, "directivity": directivity}, rel=1e-3
+    )
+    level = 20 * np.log10(abs(wb.solve(bench.design, bench.source, radius=[2.005]).E.sel(layer=3, mode=2).item()))
+    assert reading_at(bench.show("Modes").chart, 2.005, 2.3)["|Ez|"] == pytest.approx(level, abs=0.01)
+
+    bench.project = "mode-converter"
+    chart, S = bench.show("S matrix").chart, wb.s_matrix(bench.design, bench.state.solution.M)
+    ports, half = chart.scales["x"].max / 2, S.shape[0] // 2
+    # From m = 0 inside, in the middle of the left half, to m = 1 outside, just below the middle of the lower half.
+    entry = S.values[half + half // 2 + 1, half // 2]
+    shown = reading_at(chart, ports / 2, ports / 2 - 1)
+    assert [shown["|S|"], shown["arg S"]] == pytest.approx([20 * np.log10(abs(entry)), np.angle(entry, deg=True)], 1e-3)
+
+
+@given(st.lists(st.tuples(*[st.floats(-3, 4)] * 4), min_size=1, max_size=6), st.booleans())
+@settings(derandomize=True, deadline=None)
+def test_no_gestures_leave_the_chart_or_squash_a_square(boxes, square):
+    shown = whole = [(-2.0, 6.0), (10.0, 18.0)]
+    for box in boxes:
+        shown = zoomed(whole, shown, (box[:2], box[2:]), square)
+        assert all(low <= a < b <= high + 1e-12 for (a, b), (low, high) in zip(shown, whole, strict=True))
+        assert not square or np.ptp(shown[0]) == pytest.approx(np.ptp(shown[1]))
+
+
+def test_a_zoom_lasts_through_tuning_but_not_into_another_quantity(bench):
+    chart = bench.circle.chart
+    chart.zoom((0.5, 0.75), (0, 1))
+    bench.design = bench.design.with_sheet(0, radius=1.5)
+    assert (chart.scales["x"].min, chart.scales["x"].max) == (0, 90)
+    assert chart.axes["x"].tick_values.tolist() == [0, 20, 40, 60, 80]
+    bench.state.quantity = "dB"
+    assert (chart.scales["x"].min, "Reset zoom" in chart.caption.value) == (-180, False)
+
+
+def test_a_zoomed_map_is_computed_afresh(bench):
+    view = bench.show("Field")
+    view.chart.zoom((0.45, 0.55), (0.45, 0.55))
+    assert np.ptp(view.raster.mark.x) / Image.open(io.BytesIO(view.raster.mark.image.value)).width < 0.84 / 300
+
+
+def test_the_far_field_of_two_sources_has_its_closed_form_beam_in_both_forms(bench):
+    # A quarter wavelength and 90° apart: |F|² = 1 + sin(π/2 · cos φ), a cardioid that is at half power at ±90°.
+    bench.project = wb.Project(wb.Design(), [[wb.LineSource(0.125, np.pi), wb.LineSource(0.125, 0, -1j)]])
+    view = bench.show("Far field")
+    assert "beamwidth <b>180.0°</b>" in view.beam.value
+    assert "side lobes <b>none</b>" in view.beam.value
+    assert "peak 3.0 dB at 0.0°" in view.chart.caption.value
+    view.form.choose(False)
+    lines = view.cartesian.lines
+    np.testing.assert_allclose(10 ** (lines.y / 10), 1 + np.sin(np.pi / 2 * np.cos(np.radians(lines.x))), atol=1e-9)
+    assert (bench.state.view, bench.state.polar) == ("Far field", False)
+
+
+def test_every_source_and_the_apparent_source_are_marked(bench):
+    view = bench.show("Field")
+    bench.project = "illusion"
+    labels = view.chart.figure.marks[-2]
+    assert (labels.text.tolist(), labels.x.tolist(), view.markers.x.tolist()) == (["✕"], [-0.5], [0.5])
+    bench.project = "multifunctional"
+    assert (labels.text.tolist(), view.markers.x.tolist()) == (["S1", "S2"], [1.5, -1.5])
+    with bench.state.drag():
+        view.markers.y = view.markers.y + np.array([0, 0.2])
+    assert bench.source.position == pytest.approx((-1.5, 0.2))
+    assert bench.project.sources[0].position == (1.5, 0)
+    assert view.markers.colors[1] == "#ffffff" != view.markers.colors[0]
+
+
+def test_with_a_forced_M_a_tile_has_both_figures(bench):
+    bench.project, bench.M = "multifunctional", 12
+    (goal, _), forced = bench.project.goals, wb.power(bench.result).mode_fraction.sel(mode=0).item()
+    converged = wb.evaluate(bench.design, goal)[0].text
+    assert forced < 0.9
+    assert tiles(bench)[0].endswith(f"{converged} ✓ ideal sheets, converged · {100 * forced:.1f}% at M = 12")
+
+
+def test_a_banded_tile_earns_its_verdict_only_from_the_whole_band(bench):
+    goal = bench.project.goals[0].replace(band=(9.95e9, 10.05e9))
+    with bench.state.drag():
+        bench.project = bench.project.replace(goals=[goal])
+        assert "only" in tiles(bench)[0]
+        assert not {"✓", "✗"} & set(tiles(bench)[0])
+    bench.state.wait()
+    (worst,) = wb.evaluate(bench.design, goal)
+    assert tiles(bench)[0].endswith(f"{worst.text} ✗ ideal sheets, worst at {worst.frequency / 1e9:g} GHz")
+
+
+def test_a_printed_design_shows_its_rings_and_never_its_boards(bench):
+    ideal = wb.Design([wb.Sheet(radius, wb.Profile(1j, [0.4j])) for radius in (0.3, 0.5)])
+    bench.project = wb.Project(ideal, [wb.LineSource()], [wb.ModePurity(wb.LineSource(), mode=0)])
+    bench.toolbar.pin.box.value = True
+    bench.design = printed = wb.Process().printed(ideal)
+    bench.state.wait()
+    bench.state.sheet = bench.state.tuning.sheet_indices[1]
+    assert len(printed.sheets) == 4
+    assert f"{wb.evaluate(printed, bench.project.goals)[0].text.split()[0]} copper" in tiles(bench)[0]
+    assert len(bench.show("Field").chart.lines.y) == 2 + 2  # the cuts and the rings
+    assert "sheet 2" in bench.show("Field").chart.caption.value
+    lines = bench.profiles.chart.lines
+    cut_to = [sheet.ring.profile for sheet in printed.sheets if sheet.ring]
+    np.testing.assert_allclose(lines.y, [p(np.radians(lines.x)).imag for p in (ideal.sheets[1].electric, *cut_to)])
+    for name in ("Modes", "Power"):
+        assert len(bench.show(name).chart.lines.y) == 2
+    assert "not of the copper" in bench.show("S matrix").verdict.value
+
+    ring = printed.sheets[bench.state.sheet].ring.rotated(1.0).replace(profile=None)
+    bench.design = printed.with_sheet(bench.state.sheet, electric=ring)
+    centres = (np.degrees(ring.centres) + 180) % 360 - 180
+    np.testing.assert_allclose(np.interp(centres, lines.x, lines.y[0]), ring.lengths_mm)
+    assert not bench.profiles.handles.x.size
+    assert not bench.show("S matrix").raster.mark.visible
+
+
+def test_feeds_are_dragged_and_their_power_and_ports_shown(bench):
+    design = wb.Design(
+        [wb.Sheet(0.8, wb.Profile(1j, [0.5j]))], feeds=[wb.CoaxFeed(0.3), wb.CoaxFeed(0.4, 2)], height_mm=3
+    )
+    bench.project = wb.Project(design, [wb.Port(0), wb.Port(1)])
+    markers = bench.show("Field").markers
+    with bench.state.drag():
+        markers.x = markers.x + np.array([0, -0.1])
+    assert bench.design.feeds[1].position == pytest.approx(np.add(design.feeds[1].position, (-0.1, 0)))
+    assert bench.source == wb.Port(1)
+
+    S = abs(port_matrix(bench.design).values)
+    assert tiles(bench)[0].startswith(f"radiated {1 - (S[:, 1] ** 2).sum():.5g} W ")
+    assert f"returned to cable 1</td><td>{S[0, 1] ** 2:.5g} W<" in bench.show("Power").table.value
+    far = bench.show("Far field").chart
+    directivity = wb.far_field(bench.result, 0.0).directivity.item()
+    realised = 10 * np.log10(directivity * (1 - (S[:, 1] ** 2).sum()))
+    assert reading_at(far, 0.5, 0)["realised gain"] == pytest.approx(realised, rel=1e-3)
+    matrix = bench.show("S matrix")
+    assert reading_at(matrix.chart, 1.5, 0.5)["|S|"] == pytest.approx(20 * np.log10(S[1, 1]), rel=1e-3)
+    matrix.ports.choose(False)
+    assert matrix.verdict.value == "lossless; reciprocal; passive"
+
+
+@pytest.mark.parametrize(
+    "project",
+    [
+        wb.Project(wb.Design(feeds=[wb.CoaxFeed()], height_mm=3)),
+        wb.Project(wb.Design(), [wb.CylindricalMode(2, "inward")]),
+        wb.Project(wb.Design([wb.Sheet(0.5)], [wb.PEC, wb.Medium(2 - 0.1j)]), [wb.PlaneWave()]),
+        wb.Project(wb.Design([wb.Sheet(0.5, 1j)], feeds=[wb.CoaxFeed()], height_mm=3), [wb.LineSource(0.3, 0, 0)]),
+    ],
+    ids=["bare feed", "nothing", "lossy outside", "source off"],
+)
+def test_every_view_can_be_read_and_zoomed_for_odd_designs(bench, project):
+    bench.project = project
+    for view in (bench.modes, *map(bench.show, ["Field", "Far field", "Modes", "S matrix", "Power"])):
+        view.chart.zoom((0.25, 0.75), (0.25, 0.75))
+        assert "nan" not in view.chart.read(0.5, 0.5) + view.chart.read(1, 0) + view.chart.caption.value
+    assert not bench.state.message.text

@@ -4,8 +4,10 @@ from workbench.ui.board import Board, Explorer
 from workbench.ui.panels.build import BuildPanel
 from workbench.ui.panels.coefficients import CoefficientPanel
 from workbench.ui.panels.display import CutPanel, DisplayPanel
+from workbench.ui.panels.feeds import FeedPanel
 from workbench.ui.panels.files import FilePanel
 from workbench.ui.panels.goals import GoalPanel
+from workbench.ui.panels.hold import HoldPanel
 from workbench.ui.panels.media import MediaPanel
 from workbench.ui.panels.sources import SourcePanel, SourcePosition
 from workbench.ui.panels.synthesis import SynthesisPanel
@@ -31,10 +33,12 @@ __all__ = [
     "DisplayPanel",
     "Explorer",
     "FarField",
+    "FeedPanel",
     "FieldMap",
     "FilePanel",
     "GoalPanel",
     "Headline",
+    "HoldPanel",
     "LineCut",
     "MediaPanel",
     "ModeAmplitudes",

@@ -8,10 +8,10 @@ import ipywidgets as w
 
 from workbench.engine.fields import PARTS
 from workbench.model import DesignError
+from workbench.plotting.quantities import QUANTITIES
 from workbench.ui.kit.controls import Choice, Slider, bound
 from workbench.ui.kit.panel import Panel
 from workbench.ui.kit.parts import make, row
-from workbench.ui.state.core import QUANTITIES
 from workbench.ui.state.units import DEGREES, Unit
 
 _FRAMES = 20

@@ -10,12 +10,12 @@ from workbench.engine.probes import Probe
 from workbench.engine.solution import Solution
 from workbench.goals.base import Goal
 from workbench.goals.merit import desired_field
+from workbench.plotting.quantities import field_label, field_range, shown_values
 from workbench.support.colors import SERIES
 from workbench.ui.kit.chart import DEGREE_TICKS, PINNED, Chart
 from workbench.ui.kit.panel import Panel
 from workbench.ui.kit.scales import SteadyLimit
 from workbench.ui.views.legends import pinned_keys
-from workbench.ui.views.quantity import field_label, field_range, shown_values
 
 # Even, so that no point falls on a source at the centre.
 _POINTS = 360

@@ -8,8 +8,9 @@ import ipywidgets as w
 import numpy as np
 
 from workbench.engine.beam import BeamShape
-from workbench.engine.farfield import beam_of, gain_per_intensity, mean_square, pattern, radiates, width_per_intensity
+from workbench.engine.farfield import beam_of, pattern, radiates
 from workbench.engine.solution import Solution
+from workbench.plotting.quantities import decibels, far_field_measure
 from workbench.support.colors import SERIES
 from workbench.ui.kit.chart import DEGREE_TICKS, PINNED, Chart, reading, set_points
 from workbench.ui.kit.controls import Choice, bound
@@ -17,7 +18,6 @@ from workbench.ui.kit.panel import Panel
 from workbench.ui.kit.parts import markup, row, show
 from workbench.ui.kit.scales import SteadyLimit, largest
 from workbench.ui.views.legends import pinned_keys
-from workbench.ui.views.quantity import decibels
 
 _PHI = np.linspace(0, 2 * np.pi, 721)
 _POLAR_RANGE, _CARTESIAN_RANGE = 30, 50
@@ -32,28 +32,18 @@ class FarField(Panel):
     Under a `Port` it is the realised gain, and under a plane wave the scattering width in dB above one wavelength.
     """
 
-    watches = ("solution", "pinned", "settled")
+    watches = ("solution", "pinned", "polar", "settled")
     css = "wb-view wb-tall"
 
     def build(self) -> Sequence[w.Widget]:
         self.chart, self.cartesian = Chart(square=True), Chart()
-        self._limit, self._is_polar = SteadyLimit(), True
+        self._limit = SteadyLimit()
         self._build_web()
         forms = [("polar", True), ("Cartesian", False)]
         help = "Plot the far field round a circle, or against φ along an axis."
-        self.form = Choice(self.state, "", help, *bound(self, "polar"), forms, strip=True)
+        self.form = Choice(self.state, "", help, *bound(self.state, "polar"), forms, strip=True)
         self.beam = markup()
         return [self.chart, self.cartesian, row(self.beam, self.form, classes="wb-footnote")]
-
-    @property
-    def polar(self) -> bool:
-        """True for the polar form, False for the Cartesian."""
-        return self._is_polar
-
-    @polar.setter
-    def polar(self, polar: bool) -> None:
-        self._is_polar = polar
-        self.refresh()
 
     def _build_web(self) -> None:
         chart = self.chart
@@ -72,8 +62,8 @@ class FarField(Panel):
         solution, pinned = self.state.solution, self.state.pinned_solution()
         ratios = np.array([_ratio(pinned, _PHI), _ratio(solution, _PHI)])
         top = 5 * np.ceil(2 * np.log10(self._limit.follow(largest(ratios), self.state.dragging)))
-        name, unit, _ = _measure(solution)
-        if self.polar:
+        name, unit, _ = far_field_measure(solution)
+        if self.state.polar:
             self._draw_polar(decibels(ratios), top)
         else:
             self._draw_cartesian(decibels(ratios), top, f"{name} ({unit})")
@@ -85,8 +75,8 @@ class FarField(Panel):
             level = decibels(_ratio(solution, np.array([beam.direction])))[0]
             keys.append((f"peak {_tenths(level, ' dB')} at {_tenths(_signed_degrees(beam.direction), '°')}", ""))
         for chart in (self.chart, self.cartesian):
-            show(chart, (chart is self.chart) == self.polar)
-        (self.chart if self.polar else self.cartesian).set_caption(title, keys, solution.converged)
+            show(chart, (chart is self.chart) == self.state.polar)
+        (self.chart if self.state.polar else self.cartesian).set_caption(title, keys, solution.converged)
         self.beam.value = _beam_figures(beam)
         super().refresh()
 
@@ -106,7 +96,7 @@ class FarField(Panel):
         self.cartesian.set_lines(np.degrees(_PHI) - 180, np.maximum(centred, -300), colors=_COLOURS)
 
     def _read(self, x: float, y: float) -> str:
-        phi, (name, unit, _) = np.array([math.atan2(y, x)]), _measure(self.state.solution)
+        phi, (name, unit, _) = np.array([math.atan2(y, x)]), far_field_measure(self.state.solution)
         levels = {name: _ratio(self.state.solution, phi), "pinned": _ratio(self.state.pinned_solution(), phi)}
         lines = [reading(f"{key} ({unit})", decibels(ratio)[0], 4) for key, ratio in levels.items() if ratio[0] > 0]
         return "\n".join([reading("φ (°)", round(math.degrees(phi[0]), 1)), *lines])
@@ -117,21 +107,10 @@ def _signed_degrees(angle: float) -> float:
     return round(180 - (180 - math.degrees(angle)) % 360, 9) + 0
 
 
-def _measure(solution: Solution) -> tuple[str, str, float]:
-    """The name and unit of what is plotted, and what turns |F|² into it."""
-    if not radiates(solution):
-        return "directivity", "dB", np.nan
-    if width := width_per_intensity(solution):
-        return "scattering width", "dB above λ", width / solution.design.wavelength
-    if gain := gain_per_intensity(solution):
-        return "realised gain", "dB", gain
-    return "directivity", "dB", 1 / (mean_square(solution) or np.nan)
-
-
 def _ratio(solution: Solution | None, phi: np.ndarray) -> np.ndarray:
     if solution is None or not radiates(solution):
         return np.full(phi.size, np.nan)
-    return np.abs(pattern(solution, phi)) ** 2 * _measure(solution)[2]
+    return np.abs(pattern(solution, phi)) ** 2 * far_field_measure(solution)[2]
 
 
 def _tenths(value: float, unit: str) -> str:

@@ -10,13 +10,13 @@ import numpy as np
 from workbench.engine.fieldmap import axial_map
 from workbench.engine.probes import Probe
 from workbench.model import PEC
+from workbench.plotting.quantities import field_label, field_range, shown_values
 from workbench.support.colors import SERIES, colour_limit
 from workbench.ui.kit.chart import Chart, reading
 from workbench.ui.kit.panel import Panel
 from workbench.ui.kit.raster import Raster
 from workbench.ui.kit.scales import SteadyLimit
 from workbench.ui.views.markers import APPARENT, Markers
-from workbench.ui.views.quantity import field_label, field_range, shown_values
 
 _PIXELS = 400
 # While the field moves, the eye misses nothing and the kernel has less than half the work.

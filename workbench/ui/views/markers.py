@@ -15,10 +15,10 @@ _DRIVEN, _IDLE = "#ffffff", "#9a9a9a"
 
 
 class _Handle(NamedTuple):
-    """Term `index` of the project's source number `source`, or feed `index` if that is None."""
+    """Term `which` of the project's source number `source`, or feed `which` if that is None."""
 
     source: int | None
-    index: int
+    which: int
     place: complex
     label: str
     is_driven: bool
@@ -90,13 +90,13 @@ class Markers:
     def _move(self, number: int, place: complex) -> None:
         """Show the source that a handle belongs to, and move the handle if it was more than clicked."""
         state, handle = self._state, self._handles()[number]
-        ports = (i for i, s in enumerate(state.tuning.project.sources) if as_sources(s)[0].feed == handle.index)
+        ports = (i for i, s in enumerate(state.tuning.project.sources) if as_sources(s)[0].feed == handle.which)
         shown = next(ports, None) if handle.source is None else handle.source
         try:
             if not handle.is_driven and shown is not None:
                 state.commit(state.tuning.replace(shown=shown))
             if abs(place - handle.place) > 1e-9 * state.extent:
                 move = state.move_feed if handle.source is None else state.move_source
-                move(handle.index, *cmath.polar(place))
+                move(handle.which, *cmath.polar(place))
         finally:
             self.draw()

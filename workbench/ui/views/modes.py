@@ -2,22 +2,20 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import ipywidgets as w
 import numpy as np
 
-from workbench.engine.dataset import to_dataset
 from workbench.engine.power import outgoing_power
 from workbench.engine.solution import Solution
 from workbench.model.sources import named_order
+from workbench.plotting.quantities import decibels, field_label, mode_amplitudes
 from workbench.support.colors import SERIES
 from workbench.ui.kit.chart import PINNED, Chart, bars, reading
 from workbench.ui.kit.panel import Panel
 from workbench.ui.kit.raster import Raster
 from workbench.ui.kit.scales import SteadyLimit, largest, ticks
 from workbench.ui.views.legends import pinned_keys
-from workbench.ui.views.quantity import decibels, field_label
 
 _FLOOR = -60.0
 _RADII = 240
@@ -97,17 +95,13 @@ class ModeAmplitudes(Panel):
 
     def refresh(self) -> None:
         state, solution, (scale, unit) = self.state, self.state.solution, self.state.length
-        M = min(solution.M, 2 * _MOST_ORDERS)
-        solution = replace(solution, faces=solution.faces[:, solution.M - M : solution.M + M + 1])
-        result = to_dataset(solution, (np.arange(_RADII) + 0.5) * state.extent / _RADII)
-        axial = result.E if solution.design.polarization == "TM" else result.H
-        sizes = np.fmax.reduce(np.abs(axial.values), axis=0)
+        modes, sizes = mode_amplitudes(solution, (np.arange(_RADII) + 0.5) * state.extent / _RADII)
         top = 5 * math.ceil(4 * math.log10(self._limit.follow(largest(sizes[:, _RADII // 20 :]), state.dragging)))
         levels = decibels(sizes**2)
         if not (state.dragging and self._order):
-            visible = np.abs(solution.modes[(levels > top + _FLOOR).any(axis=1)])
+            visible = np.abs(modes[(levels > top + _FLOOR).any(axis=1)])
             self._order = 10 * (int(visible.max(initial=0)) // 10 + 1)
-        edge, height = state.extent * scale, solution.M + 0.5
+        edge, height = state.extent * scale, modes[-1] + 0.5
         self.chart.set_axis("x", f"ρ ({unit})", 0, edge)
         self.chart.set_axis("y", "azimuthal order m", -self._order - 0.5, self._order + 0.5, most=10)
         label = "modal " + field_label(solution.design, "dB")

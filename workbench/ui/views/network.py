@@ -12,14 +12,14 @@ import numpy as np
 import xarray as xr
 
 from workbench.engine.network import is_lossless, is_passive, is_reciprocal, s_matrix
-from workbench.model import DesignError, Port
+from workbench.model import Design, DesignError, Port
+from workbench.plotting.quantities import decibels
 from workbench.ui.kit.chart import Chart, reading, set_points
 from workbench.ui.kit.controls import Choice, bound
 from workbench.ui.kit.panel import Panel
 from workbench.ui.kit.parts import note, row, show
 from workbench.ui.kit.raster import Raster
 from workbench.ui.views.legends import MODEL_NAMES
-from workbench.ui.views.quantity import decibels
 
 # The matrix is dense, so its cost grows as M³.
 _MOST_ORDERS = 100
@@ -91,7 +91,7 @@ class ScatteringMatrix(Panel):
 
     def _draw_orders(self) -> str:
         solution = self.state.solution
-        design, M = solution.design.replace(feeds=()), min(solution.M, _MOST_ORDERS)
+        design, M = _ideal_sheets(solution.design), min(solution.M, _MOST_ORDERS)
         with warnings.catch_warnings(action="ignore"):
             matrix = s_matrix(design, M)
         order = min(M, math.ceil(abs(solution.geometry.k[-1]) * design.radii[-1]) + 2)
@@ -102,9 +102,10 @@ class ScatteringMatrix(Panel):
         places, names = np.concatenate([steps + size / 2, steps + 3 * size / 2]), [*map(str, steps)] * 2
         self._label_axes("incident m: inner ports | outer ports", "leaving m: outer | inner", places, names)
         self.chart.set_lines(size * np.array([[0, 2], [1, 1]]), size * np.array([[1, 1], [0, 2]]))
-        keys = [(MODEL_NAMES[design.sheet_model], "")]
+        keys = [(MODEL_NAMES["ideal"], "")]
         self.chart.set_caption(f"S matrix at M = {M}", keys, solution.converged and M == solution.M)
-        return _verdict(matrix)
+        is_printed = solution.design.sheet_model != "ideal"
+        return _verdict(matrix) + ". This is of the profiles that were cut, not of the copper." * is_printed
 
     def _draw(self, matrix: np.ndarray, ports: list[str]) -> None:
         self._matrix, self._port_names = matrix, ports
@@ -124,6 +125,14 @@ class ScatteringMatrix(Panel):
         phase = reading("arg S (°)", np.angle(self._matrix[leaving, incident], deg=True), 4)
         size = f"{reading('|S| (dB)', level, 4)}\n{phase}" if level > -300 else "S = 0"
         return f"from {self._port_names[incident]}\nto {self._port_names[leaving]}\n{size}"
+
+
+def _ideal_sheets(design: Design) -> Design:
+    """`design` without its feeds, and with each printed ring as the profile that it was cut to."""
+    if not design.sheets or any(sheet.ring is not None and sheet.ring.profile is None for sheet in design.sheets):
+        raise DesignError("An S matrix between orders needs ideal sheets, or copper that was cut to a profile.")
+    sheets = [sheet if sheet.ring is None else sheet.replace(electric=sheet.ring.profile) for sheet in design.sheets]
+    return design.replace(sheets=sheets, feeds=())
 
 
 def _verdict(matrix: xr.DataArray) -> str:
