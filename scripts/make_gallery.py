@@ -14,6 +14,8 @@ from pathlib import Path
 import workbench as wb
 
 CENTRE = wb.LineSource(0, 0)
+PROCESS = wb.Process()
+COMPACT = {"process": PROCESS, "free_radii": True, "max_radius": 1.5, "max_sheets": 8}
 
 
 def bare(*radii, **options):
@@ -68,6 +70,35 @@ def cloak(search):
     return found, "Two sheets hide a conducting rod 1 λ across from a plane wave that comes from the left."
 
 
+def printed_converter(search):
+    goals = [wb.ModePurity(CENTRE, mode=1, aim=0.999), wb.RadiatedPower(CENTRE)]
+    found = search(bare(1.6, 2.2, 2.8), goals, K=5, starts=32, process=PROCESS, etching_mm=0.01)
+    return found, "The mode converter as copper patches on three boards, tuned to bear 10 µm of etching error."
+
+
+def wideband_converter(search):
+    band = (9.5e9, 10.5e9)
+    goals = [wb.ModePurity(CENTRE, mode=1, aim=0.98, band=band), wb.RadiatedPower(CENTRE, band=band)]
+    found = search(bare(), goals, K=3, starts=8, **COMPACT)
+    return found, "Turns m = 0 into m = 1 from 9.5 to 10.5 GHz. The search chose the rings and their radii."
+
+
+def coax_converter(search):
+    band, port = (9.75e9, 10.25e9), wb.Port(0)
+    goals = [wb.ModePurity(port, mode=1, aim=0.97, band=band), wb.ReturnLoss(port, aim=15, band=band)]
+    found = search(bare(feeds=[wb.CoaxFeed()], height_mm=3), goals, K=3, starts=8, **COMPACT)
+    return found, "Radiates m = 1 from a central SMA feed, and matches it, from 9.75 to 10.25 GHz."
+
+
+def three_beams(search):
+    angles = [math.radians(degrees) for degrees in (-45, 0, 45)]
+    feeds, ports = [wb.CoaxFeed(0.3, math.pi + angle) for angle in angles], [wb.Port(index) for index in range(3)]
+    goals = [wb.Beam(port, phi=angle, aim=10.5) for port, angle in zip(ports, angles, strict=True)]
+    goals += [kind(port, aim=20) for kind in (wb.ReturnLoss, wb.Isolation) for port in ports]
+    found = search(bare(feeds=feeds, height_mm=3), goals, K=6, starts=16, mirror=0, **COMPACT)
+    return found, "Three matched and isolated SMA feeds, each with a beam of its own, at −45°, 0° and 45°."
+
+
 RECIPES = {
     recipe.__name__.replace("_", "-"): recipe
     for recipe in (
@@ -78,6 +109,10 @@ RECIPES = {
         multifunctional_robust,
         beam,
         cloak,
+        printed_converter,
+        wideband_converter,
+        coax_converter,
+        three_beams,
     )
 }
 
@@ -93,14 +128,14 @@ def main():
     parser.add_argument("--folder", type=Path, default=Path(wb.gallery.__file__).parent)
     parser.add_argument("--workers", type=int)
     args = parser.parse_args()
-    if unknown := set(args.names) - set(wb.gallery.names()):
-        parser.error(f"{', '.join(unknown)} is not one of {', '.join(wb.gallery.names())}")
+    if unknown := set(args.names) - {*RECIPES, "blank"}:
+        parser.error(f"{', '.join(unknown)} is not one of {', '.join(RECIPES)}, blank")
 
     def search(*problem, seed=0, **options):
         return wb.synthesize(*problem, seed=seed, workers=args.workers, **options)
 
     missed = False
-    for name in args.names or wb.gallery.names():
+    for name in args.names or [*RECIPES, "blank"]:
         if name == "blank":
             project = blank()
         else:
@@ -111,6 +146,7 @@ def main():
                 continue
             goals = [figure.goal for figure in found.figures]
             project = wb.Project(found.design, dict.fromkeys(g.source for g in goals).keys(), goals, name, description)
+            project = project.replace(process=PROCESS if found.design.sheet_model == "copper" else None)
         wb.save(project, args.folder / f"{name}.json")
     return int(missed)
 

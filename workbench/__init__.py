@@ -94,6 +94,7 @@ from workbench.studies.sweep import parameter_sweep
 from workbench.studies.tolerance import tolerance_study
 from workbench.support.extras import MissingExtraError
 from workbench.support.progress import Cancelled
+from workbench.synthesis.continuation import hold_goals, hold_goals_along
 from workbench.synthesis.influence import sensitivity
 from workbench.synthesis.optimizer import synthesize
 from workbench.synthesis.outcome import Synthesis
@@ -156,6 +157,8 @@ __all__ = [
     "field_map",
     "frequency_sweep",
     "gallery",
+    "hold_goals",
+    "hold_goals_along",
     "is_lossless",
     "is_passive",
     "is_reciprocal",

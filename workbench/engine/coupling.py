@@ -15,11 +15,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from workbench.engine.copper import DEFAULT_LEVEL, ring_admittance
-from workbench.engine.fast_model import fast_admittance
+from workbench.engine.copper import DEFAULT_LEVEL
+from workbench.engine.fast_model import printed_matrices
 from workbench.engine.stack import U, W
 from workbench.model import Design, Profile
-from workbench.model.fast_ring import FastRing
 from workbench.model.limits import MAX_M
 from workbench.model.profile import AnyProfile
 from workbench.model.units import K0
@@ -51,7 +50,8 @@ class Coupling:
     """The map Y from mean fields to currents. `keep` names further channels to treat as unknowns.
 
     A printed ring is a full matrix, which depends on `M` and on the `level` to which its copper is resolved. The
-    optimiser gives its own model of a ring, by sheet: the `falloffs` c of `fast_model`, and `matrices` to add.
+    optimiser gives its own model of a ring: the `falloffs` c of `fast_model` by sheet, and `matrices` to add, keyed
+    as in `copper_matrices`.
     """
 
     def __init__(
@@ -61,7 +61,7 @@ class Coupling:
         M: int | None = None,
         level: int = DEFAULT_LEVEL,
         falloffs: Mapping[int, Profile] = {},
-        matrices: Mapping[int, np.ndarray] = {},
+        matrices: Mapping[tuple[int, int], np.ndarray] = {},
     ) -> None:
         placed = [
             (2 * index + row, 2 * index + column, sign, profile, 0.0)
@@ -74,7 +74,8 @@ class Coupling:
         self._design, self._M, self._level, self._matrices = design, M, level, matrices
         self._rings = [index for index, sheet in enumerate(design.sheets) if sheet.ring]
         self.has_blocks = bool(self._rings or matrices)
-        channels = sorted({row for row, *_ in placed}.union(keep, (2 * i + U for i in (*self._rings, *matrices))))
+        full = (*self._rings, *(sheet for sheet, _ in matrices))
+        channels = sorted({row for row, *_ in placed}.union(keep, (2 * sheet + U for sheet in full)))
         self.channels = np.array(channels, int)
         self.terms = [Term(channels.index(row), channels.index(col), *rest) for row, col, *rest in placed]  # type: ignore[arg-type]
         self._highest = max(
@@ -87,14 +88,13 @@ class Coupling:
         self._spectra: dict[int, np.ndarray] = {}
 
     @cached_property
-    def blocks(self) -> list[tuple[int, np.ndarray]]:
-        """The full matrices, over orders −M…M, each with the channel that it acts on."""
-        design, M, found = self._design, self._M, dict(self._matrices)
-        for index in self._rings:
-            assert M is not None
-            fast = isinstance(design.sheets[index].ring, FastRing)
-            found[index] = fast_admittance(design, index, M) if fast else ring_admittance(design, index, M, self._level)
-        return [(self.channels.tolist().index(2 * index + U), matrix) for index, matrix in found.items()]
+    def blocks(self) -> list[tuple[int, int, np.ndarray]]:
+        """The full matrices, over orders −M…M, each after the channels of its current and of its field."""
+        found, channel = dict(self._matrices), self.channels.tolist().index
+        if self._rings:
+            assert self._M is not None
+            found |= printed_matrices(self._design, self._M, self._level)
+        return [(channel(2 * a + U), channel(2 * b + U), matrix) for (a, b), matrix in found.items()]
 
     def reach(self, M: int) -> int:
         """The largest difference of orders that a profile couples among modes −M…M."""
@@ -121,17 +121,17 @@ class Coupling:
         for term, taps in zip(self.terms, self.taps(2 * M), strict=True):
             matrix = taps[apart] * np.outer(modes, modes * term.per_order**2) if term.per_order else taps[apart]
             found[term.row, term.column] = found.get((term.row, term.column), 0) + matrix
-        for channel, block in self.blocks:
+        for row, column, block in self.blocks:
             kept = slice(len(block) // 2 - M, len(block) // 2 + M + 1)
-            found[channel, channel] = found.get((channel, channel), 0) + block[kept, kept]
+            found[row, column] = found.get((row, column), 0) + block[kept, kept]
         return found
 
     def currents(self, fields: np.ndarray) -> np.ndarray:
         """Y · `fields`, both (mode, channel, ...), truncated to the modes given."""
         currents = (self._rows.T @ self._by_term(fields)).T if self.terms else np.zeros_like(fields)
-        for channel, block in self.blocks if self.has_blocks else ():
+        for row, column, block in self.blocks if self.has_blocks else ():
             kept = slice((len(fields) - len(block)) // 2, (len(fields) + len(block)) // 2)
-            currents[kept, channel] += (fields[kept, channel].T @ block.T).T
+            currents[kept, row] += (fields[kept, column].T @ block.T).T
         return currents
 
     def currents_by_radius(self, fields: np.ndarray) -> np.ndarray:

@@ -120,7 +120,7 @@ class Linearization:
         design: Design,
         variations: Sequence[Variation],
         falloffs: Mapping[int, Profile] = {},
-        matrices: Mapping[int, np.ndarray] = {},
+        matrices: Mapping[tuple[int, int], np.ndarray] = {},
     ) -> None:
         self._response, self._variations = response, variations
         placed = [

@@ -16,12 +16,14 @@ from workbench.engine.farfield import (
     radiates,
     watts_per_amplitude,
 )
+from workbench.engine.fast_model import printed_matrices
 from workbench.engine.fields import induced_field
 from workbench.engine.incident import Emitter
 from workbench.engine.solution import Solution
 from workbench.engine.stack import INSIDE, OUTSIDE, U, W
 from workbench.model import DesignError, Medium
 from workbench.model.limits import MAX_BYTES
+from workbench.model.medium import Conductor
 from workbench.model.sources import named_order
 
 _MOST_REACTIVE = 1e6
@@ -125,10 +127,25 @@ def budget(solution: Solution) -> Budget:
         supplied[-1] = _supplied_outside(solution)
     elif solution.emitters_in(sheets):
         supplied[-1] = radiated - flux[OUTSIDE, -1]
-    by_sheet = np.where([sheet.is_lossless for sheet in solution.design.sheets], 0, flux[INSIDE] - flux[OUTSIDE])
+    by_sheet = _absorbed_by_sheet(solution, flux[INSIDE] - flux[OUTSIDE])
     total, spent = float(supplied.sum()), float(radiated + by_sheet.sum() + by_layer.sum() + returned.sum())
     lost = np.isfinite(total) and _flux_is_lost_in_rounding(solution, spent)
     return Budget(by_mode, radiated, spent if lost else total, by_sheet, by_layer, arriving, returned)
+
+
+def _absorbed_by_sheet(solution: Solution, taken: np.ndarray) -> np.ndarray:
+    """From the flux that each sheet has `taken` out of the cascade.
+
+    A printed ring's share includes what its fringing fields lose in the layers, but not what they hand to another ring.
+    """
+    design = solution.design
+    lossy = not all(part.is_lossless for part in (*design.sheets, *design.media) if not isinstance(part, Conductor))
+    fields = solution.faces[INSIDE, :, :, U]
+    for (a, b), matrix in printed_matrices(design, solution.M).items() if lossy else ():
+        if a != b:
+            pairs = np.stack([fields[:, a], matrix @ fields[:, b]], axis=-1)
+            taken[[a, b]] += np.array([0.5, -0.5]) * _flux(solution, pairs, design.radii[a]).sum()
+    return np.where([lossy if sheet.ring else not sheet.is_lossless for sheet in design.sheets], taken, 0)
 
 
 def _flux_is_lost_in_rounding(solution: Solution, spent: float) -> bool:

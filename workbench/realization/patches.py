@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.special import expit, logit
@@ -86,7 +86,7 @@ class PatchLaw:
     frequency: float
     folded: bool = True
 
-    @property
+    @cached_property
     def board(self) -> complex:
         """A thin layer acts as the admittance j·k₀t·(ε − ε displaced)."""
         if self.substrate is None:
@@ -108,14 +108,14 @@ class PatchLaw:
         return design, len(design.sheets) - 1
 
     def __call__(self, susceptance: np.ndarray, scale: float, etching_mm: float) -> Admittance:
-        curves = _curves(self, scale, etching_mm)
-        (y, c), (y_slope, c_slope) = curves(susceptance, 0), curves(susceptance, 1)
+        y, c, y_slope, c_slope = _curves(self, scale, etching_mm)(susceptance).T
         return Admittance(y + self.folded * scale * self.board, y_slope, c, c_slope)
 
 
 @lru_cache(maxsize=256)
-def _curves(law: PatchLaw, scale: float, etching_mm: float) -> Callable[[np.ndarray, int], np.ndarray]:
-    from scipy.interpolate import CubicSpline
+def _curves(law: PatchLaw, scale: float, etching_mm: float) -> Callable[[np.ndarray], np.ndarray]:
+    """y, c and their slopes, along a last axis."""
+    from scipy.interpolate import CubicSpline, PPoly
 
     (design, sheet), patches = law.typical_ring(), law.patches
     (width, cells), (lengths, susceptance) = patches.across(design, sheet), patches.curve(design, sheet)
@@ -125,4 +125,6 @@ def _curves(law: PatchLaw, scale: float, etching_mm: float) -> Callable[[np.ndar
             "give a smaller one, or raise min_feature_mm."
         )
     table = patches.table(at_frequency(design, scale * law.frequency), sheet, width - 2 * etching_mm, cells)
-    return CubicSpline(susceptance, table(lengths - 2 * etching_mm), axis=1)
+    spline = CubicSpline(susceptance, table(lengths - 2 * etching_mm).T)
+    slopes = np.pad(spline.derivative().c, ((1, 0), (0, 0), (0, 0)))
+    return PPoly(np.concatenate([spline.c, slopes], axis=-1), spline.x)

@@ -96,7 +96,7 @@ class Condition:
         for index, goal in zip(goals, self._goals, strict=True):
             with located(f"goals[{index}]"):
                 compiled.append(goal.misfit(design, margin))
-        self._outer = min(M, max(-1 if r.outer is None else r.outer for r, _ in compiled))
+        self._outer = min(M, max(r.outer or 0 for r, _ in compiled))
         self._core = min(M, max(-1 if r.core is None else r.core for r, _ in compiled))
         self._terms = [self._term(goal, *parts) for goal, parts in zip(self._goals, compiled, strict=True)]
 

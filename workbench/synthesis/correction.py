@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from workbench.engine.copper import ring_admittance
+from workbench.engine.copper import copper_matrices
 from workbench.goals.merit import FigureOfMerit, evaluate
 from workbench.model import Design
 from workbench.model.dispersion import at_frequency
@@ -54,17 +54,18 @@ def corrected(problem: Problem, x: np.ndarray, M: int, spread: Callable = map_or
     """A problem `on_boards`, made exact at `x` and order `M`. `spread` maps the solves of the copper over workers."""
     printed, design = problem.printed_at(x), problem.variables.design_at(x)
     conditions = [c for c in Objective(replace(problem, corrections={}), M).conditions if not c.etching_mm]
-    rings = [(c.scale, tuned.sheet) for c in conditions for tuned in problem.variables.profiles]
-    exact = dict(zip(rings, spread(partial(_copper_matrix, printed, M), rings), strict=True))
-    corrections = {
-        c.scale: {sheet: exact[c.scale, sheet] - model for sheet, model in c.model_matrices(design).items()}
-        for c in conditions
-    }
+    tuned, scales = [profile.sheet for profile in problem.variables.profiles], [c.scale for c in conditions]
+    corrections = dict(zip(scales, spread(partial(_copper_at, printed, tuned, M), scales), strict=True))
+    for condition in conditions:
+        for sheet, model in condition.model_matrices(design).items():
+            corrections[condition.scale][sheet, sheet] -= model
     return replace(problem, corrections=corrections)
 
 
-def _copper_matrix(printed: Design, M: int, ring: tuple[float, int]) -> np.ndarray:
-    return ring_admittance(at_frequency(printed, ring[0] * printed.frequency), ring[1], M)
+def _copper_at(printed: Design, tuned: list[int], M: int, scale: float) -> dict[tuple[int, int], np.ndarray]:
+    """The matrices that involve a `tuned` ring. The others stay in the design, and are solved with it."""
+    matrices = copper_matrices(at_frequency(printed, scale * printed.frequency), M)
+    return {(a, b): matrix for (a, b), matrix in matrices.items() if a in tuned or b in tuned}
 
 
 class Correction:

@@ -13,8 +13,8 @@ from workbench.synthesis.problem import Problem
 
 _FIRST_DAMPING = 0.1
 _MAX_DAMPING = 1e8
-# A step that gains less than this share of the score is the last.
-_SETTLED = 1e-5
+# A step that gains less than this share of the score is the last; sooner where every step takes several solves.
+_SETTLED, _SETTLED_SOONER = 1e-5, 5e-4
 # The share of the residual that may be truncation error.
 _TRUNCATION = 0.03
 # Multiplications to a leg: about a fifth of a second, and the same steps on every machine.
@@ -56,15 +56,16 @@ def descend(steered_by: Problem, judged_by: Problem, candidate: Candidate) -> Ca
     point, damping, left = objective(candidate.x), candidate.damping, candidate.steps_left
     # Checking a leg at several frequencies costs as much as several steps.
     least = _RESHAPED_STEPS if steered_by.is_reshaped and not steered_by.sampled else 1
+    settled = _SETTLED_SOONER if len(steered_by.conditions) > 1 else _SETTLED
     work = steered_by.work_per_step(candidate.M) * len(steered_by.conditions)
     for taken in range(min(left, max(round(_LEG_WORK / work), least))):
         before = point.cost + candidate.penalty(point.x)
-        point, damping = _step(objective, bounds, candidate, point, damping)
+        point, damping = step_down(objective, bounds, candidate, point, damping)
         gain, left = before - point.cost - candidate.penalty(point.x), left - 1
-        if damping >= _MAX_DAMPING or (gain <= _SETTLED * before + 1e-18 and taken > 2):
+        if damping >= _MAX_DAMPING or (gain <= settled * before + 1e-18 and taken > 2):
             left = 0
             break
-    M, cost, doubt = _checked(steered_by, candidate.M, point)
+    M, cost, doubt = confirmed_order(steered_by, candidate.M, point)
     if judged_by is not steered_by:
         cost = Objective(judged_by, M if judged_by.is_reshaped else judged_by.next_M(M))(point.x).cost
     if candidate.M < M:
@@ -73,7 +74,7 @@ def descend(steered_by: Problem, judged_by: Problem, candidate: Candidate) -> Ca
     return replace(candidate, x=point.x, M=M, steps_left=left, cost=(math.sqrt(cost) + doubt) ** 2, damping=damping)
 
 
-def _step(
+def step_down(
     objective: Objective, bounds: Bounds, candidate: Candidate, point: Point, damping: float
 ) -> tuple[Point, float]:
     """One accepted step and the next damping; or `point` itself, if no damping makes progress."""
@@ -107,7 +108,7 @@ def _step(
     return point, _MAX_DAMPING
 
 
-def _checked(problem: Problem, M: int, point: Point) -> tuple[int, float, float]:
+def confirmed_order(problem: Problem, M: int, point: Point) -> tuple[int, float, float]:
     """A working order that a larger one confirms, the cost at the larger, and what doubt is left in its root."""
     while True:
         if (larger := problem.next_M(M)) == M:
@@ -120,3 +121,6 @@ def _checked(problem: Problem, M: int, point: Point) -> tuple[int, float, float]
             # It may never converge, so it must not win on a cost that cannot be trusted.
             return M, finer.cost, 3 * change
         M, point = larger, finer
+
+
+_step, _checked = step_down, confirmed_order

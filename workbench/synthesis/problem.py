@@ -15,7 +15,7 @@ from workbench.model import Design, Profile, Sheet
 from workbench.model.dispersion import at_frequency
 from workbench.model.limits import MAX_M
 from workbench.model.units import K0
-from workbench.synthesis.laws import Printer
+from workbench.synthesis.laws import Printer, ideal_law
 from workbench.synthesis.variables import Variables
 
 # A band is first sampled this often for each radian by which kρ of the outermost sheet changes across it.
@@ -33,7 +33,7 @@ class Problem:
 
     A `fine` problem samples each band twice as densely, and comes nearer its worst case. `dips` are further
     frequencies to sample, as (goal, scale). With a `printer` the profiles stand for copper, and once they are on
-    their boards `corrections` holds what the fast model lacks, by scale and sheet.
+    their boards `corrections` holds what the fast model lacks, by scale and pair of sheets.
     """
 
     variables: Variables
@@ -45,7 +45,7 @@ class Problem:
     fine: bool = True
     dips: tuple[tuple[int, float], ...] = ()
     printer: Printer | None = None
-    corrections: Mapping[float, Mapping[int, np.ndarray]] | None = field(default=None, repr=False)
+    corrections: Mapping[float, Mapping[tuple[int, int], np.ndarray]] | None = field(default=None, repr=False)
 
     @cached_property
     def conditions(self) -> dict[tuple[float, float], list[int]]:
@@ -71,7 +71,7 @@ class Problem:
     @cached_property
     def is_reshaped(self) -> bool:
         """True when the profiles are not solved just as they are."""
-        return self.printer is not None or list(self.conditions) != [(1.0, 0.0)]
+        return any(p.law is not ideal_law for p in self.variables.profiles) or list(self.conditions) != [(1.0, 0.0)]
 
     @cached_property
     def nominal(self) -> "Problem":
