@@ -21,7 +21,7 @@ _REACH = 0.15
 class HoldPanel(Panel):
     """Switches `State.holding`. Under it, `sliders` steer a beam ("phi"), an apparent source and the "frequency"."""
 
-    watches, css = (*Panel.watches, "holding", "refining"), "wb-panel wb-hold"
+    watches, css = (*Panel.watches, "holding", "refining", "refined"), "wb-panel wb-hold"
 
     def build(self) -> Sequence[w.Widget]:
         state = self.state

@@ -50,11 +50,11 @@ class Background:
                 self._answers.move_to_end(task)
         return self._answers.get(task)
 
-    def get(self, *task: Any) -> Any:
-        """As `known`, and asks for the answer if there is none. A task that failed is not tried again."""
+    def get(self, *task: Any, first: bool = False) -> Any:
+        """As `known`, and asks for the answer, `first` or in turn, if there is none. A failure is not tried again."""
         with self._guarded():
             if task not in self._answers and task not in self._wanted:
-                self._wanted.append(task)
+                self._wanted.insert(0 if first else len(self._wanted), task)
                 if self._thread is None:
                     self._thread = threading.Thread(target=self._work, daemon=True)
                     self._thread.start()

@@ -25,11 +25,12 @@ from workbench.model.sources import Excitation, as_sources, outermost_radius
 from workbench.plotting.quantities import QUANTITIES
 from workbench.support.extras import MissingExtraError
 from workbench.ui.state.allowance import Allowance, current_allowance
-from workbench.ui.state.background import Background
+from workbench.ui.state.background import Background, Task
 from workbench.ui.state.feeds import with_feed
 from workbench.ui.state.framing import revealing_angle
 from workbench.ui.state.frequency import with_frequency
 from workbench.ui.state.history import History
+from workbench.ui.state.holding import HeldMove
 from workbench.ui.state.naming import renamed_if_edited
 from workbench.ui.state.solving import LIVE_M, LiveSolver
 from workbench.ui.state.tuning import Tuning
@@ -84,6 +85,7 @@ class State(t.HasTraits):
 
     view = t.Unicode("Field", help="The name of the large figure on show.")
     polar = t.Bool(True, help="Whether the far field is drawn round a circle.")
+    between_cables = t.Bool(True, help="Whether the S matrix of a design with feeds is that of its ports.")
     quantity = t.Enum(QUANTITIES, "real")
     part = t.Enum(PARTS, "total")
     phase = t.Float(help="ωt, in radians.")
@@ -104,6 +106,7 @@ class State(t.HasTraits):
         self.touched = ""
         self._gesture: object = None
         self._step: object = None
+        self._unpolished: tuple[Task, object] | None = None
         self._pending: dict[tuple[object, object], Callable[[], object]] = {}
         self._result: tuple[Solution, xr.Dataset] | None = None
         self._show(Tuning(_as_project(project)), reframe=True)
@@ -212,7 +215,30 @@ class State(t.HasTraits):
             tuning: `state.tuning` with the dragged value changed.
             fixed: What the hand has set, as (sheet, kind) or (sheet, kind, name), which must stay as it is.
         """
-        self.commit(tuning)
+        if not self.holding or not tuning.project.goals:
+            self.commit(tuning)
+            return
+        self.allowance.check(tuning.checked())
+        move, step, obstacle = HeldMove.of(tuning, fixed, self.bounds), self._step or object(), None
+        try:
+            tuning = move.followed(tuning, self._solver.reference_for(tuning.design))
+        except DesignError as error:  # the hand is obeyed all the same
+            obstacle = error
+        with self.lock, self.hold_trait_notifications():
+            self.commit(tuning, step)
+            if obstacle:
+                self.message = Message(f"The goals are not being held: {self.worded(obstacle)}", "error")
+            else:
+                self._unpolished = (move.polished, self.tuning, self.background), step
+                self._polish()
+
+    def _polish(self) -> None:
+        """Ask for the polish of the last held move, or take it into that move's step of undo if it is ready."""
+        if self._unpolished and not self.dragging:
+            task, step = self._unpolished
+            if polished := self.background.get(*task, first=True):
+                self._unpolished = None
+                self.commit(polished, step)
 
     def move_source(self, term: int, rho: float, phi: float) -> None:
         """`tune` the place of a line source, or of the feed that a port drives.
@@ -283,6 +309,7 @@ class State(t.HasTraits):
         with self.lock, self.hold_trait_notifications():
             solution = self.solution_for(tuning.design, tuning.source, tuning.M)
             if opened or tuning != self.tuning:
+                self._unpolished = None
                 self.background.interrupt()
                 self._solver.design = tuning.design
                 self.solution_for(tuning.design, tuning.source, tuning.M)  # asks again for its copper
@@ -345,7 +372,7 @@ class State(t.HasTraits):
     @property
     def is_polishing(self) -> bool:
         """True from the end of a held drag until the background has polished its design."""
-        return False
+        return self._unpolished is not None and self.background.busy
 
     def wait(self) -> None:
         """Block until the background has solved the copper, searched the bands and polished a held design."""
@@ -355,6 +382,7 @@ class State(t.HasTraits):
     def _background_changed(self, answered: bool) -> None:
         with self.hold_trait_notifications():
             if answered:
+                self._polish()
                 self.solution = self.solution_for(self.tuning.design, self.tuning.source, self.tuning.M)
                 self.refined += 1
             self.refining = self.background.busy
@@ -440,6 +468,7 @@ class State(t.HasTraits):
         self.flush()
         with self.guarded(), self.hold_trait_notifications():
             self.dragging, self._solver.dragging_M = False, None
+            self._polish()
             self.solution = self.solution_for(self.tuning.design, self.tuning.source, self.tuning.M)
             self._frame(afresh=False)
             self.settled += 1

@@ -62,15 +62,19 @@ class LiveSolver:
         worst = self._eventually(self._worst, design, together)
         return worst[together.index(goal)] if worst else figures_of(design, [goal], self._quick, quick=True)[0]
 
+    def reference_for(self, design: Design) -> Design | None:
+        """The last design near this one whose copper was solved."""
+        known = self.references.get(design.frequency)
+        return known if known and known.media == design.media else None
+
     def _eventually(self, *task: object) -> Any:
         return (self._background.get if self.dragging_M is None else self._background.known)(*task)
 
     def _quick(self, design: Design, sources: Sources, M: int | None = None) -> Solution:
         most = self.allowance.highest_M(design)
         if has_copper(design):
-            known = self.references.get(design.frequency)
-            # Among other media, or at a forced M, the reference's copper would have to be solved again.
-            design = fast_model(design, known if known and known.media == design.media and M is None else None)
+            # At a forced M, the reference's copper might have to be solved again.
+            design = fast_model(design, self.reference_for(design) if M is None else None)
         if M is not None or not design.is_smooth:
             return self._solved(design, sources, M, None, most)
         if self.dragging_M and named_order(sources) == 0:
