@@ -1,13 +1,18 @@
 """The chosen sheet's K and Fourier coefficients."""
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache, partial
+from html import escape
+from typing import Any
 
 import ipywidgets as w
 
-from workbench.model import DesignError, Profile
+from workbench.goals import Goal
+from workbench.model import Design, DesignError, Profile
+from workbench.realization.process import Process
+from workbench.synthesis.coefficients import coefficient_names
 from workbench.synthesis.influence import derivative_lengths
-from workbench.synthesis.variables import coefficient_names
 from workbench.ui.kit.controls import Choice, Slider, Switch, bound
 from workbench.ui.kit.panel import Panel
 from workbench.ui.kit.parts import column, note, row, show
@@ -16,21 +21,23 @@ from workbench.ui.state.units import COMPONENTS, Unit, component_axis, component
 
 # Higher orders are kept and solved, but get no slider.
 _MOST_ROWS_K = 32
+# How far η₀B may pass what patches reach, between the middles of two cells, before it is worth a word.
+_SLACK = 0.02
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
-_SENSITIVITY_LEVELS = 5
+_SENSITIVITY_LEVELS, _LEVELS_PER_DECADE = 5, 2
 
 
 class CoefficientPanel(Panel):
     """Sliders for K, p0, q_k and r_k. `sliders` and `locks` hold them by name, such as "q2"."""
 
-    watches = (*Panel.watches, "sheet", "kind", "lossy")
+    watches = (*Panel.watches, "sheet", "kind", "lossy", "refined")
 
     def build(self) -> Sequence[w.Widget]:
         state = self.state
         self.sliders: dict[str, Slider] = {}
         self.locks: dict[str, Switch] = {}
         self._rows: dict[str, w.HBox] = {}
-        self._limit, self._sensitivity = SteadyLimit(), lru_cache(maxsize=1)(derivative_lengths)
+        self._limit, self._sensitivities = SteadyLimit(), lru_cache(maxsize=1)(_sensitivities)
         self.component = Choice(
             state,
             "",
@@ -76,15 +83,28 @@ class CoefficientPanel(Panel):
         values = (profile.coefficients / component_axis(state.kind, state.lossy)).real
         self._values = dict(zip(coefficient_names(profile.K), values.tolist(), strict=True))
         self._limit.follow(max(1.25 * largest(values), 1), state.dragging)
-        if not tunable:
-            self.remark.value = "There are no Fourier coefficients here to tune."
-        else:
-            self.remark.value = f"Orders above {_MOST_ROWS_K} have no slider." * (profile.K > _MOST_ROWS_K)
-        show(self.remark, bool(self.remark.value))
         show(self.order, tunable)
         super().refresh()
         if not state.dragging:
-            self._mark_sensitivity(names)
+            remarks = (
+                "There are no Fourier coefficients here to tune." * (not tunable),
+                f"Orders above {_MOST_ROWS_K} have no slider." * (profile.K > _MOST_ROWS_K),
+                self._out_of_reach(profile) if tunable else "",
+                self._mark_sensitivity(names),
+            )
+            self.remark.value = escape(" ".join(filter(None, remarks)))
+            show(self.remark, bool(self.remark.value))
+
+    def _out_of_reach(self, profile: Profile) -> str:
+        tuning, sheet = self.state.tuning, self.state.sheet
+        if tuning.design.sheets[sheet].ring is None:
+            return ""
+        (low, high), values = tuning.process.reach(tuning.design, sheet), profile.samples().imag
+        if low - _SLACK <= values.min() and values.max() <= high + _SLACK:
+            return ""
+        scale, symbol = self._unit()
+        reach = f"{low * scale:.3g} to {high * scale:.3g} {symbol}".strip()
+        return f"Its patches reach only {reach}, so the profile is clipped."
 
     def _add_row(self, name: str) -> None:
         state, order = self.state, name[1:].replace("1", "", name[1:] == "1")
@@ -92,7 +112,7 @@ class CoefficientPanel(Panel):
         self.sliders[name] = Slider(
             state,
             name.translate(_SUBSCRIPTS),
-            f"{name} is {term[name[0]]}. The orange bar shows how much the goals depend on it.",
+            f"{name} is {term[name[0]]}. The orange bar shows how much the goals depend on it: each step is threefold.",
             lambda: self._values.get(name, 0.0),
             partial(self._set_coefficient, name),
             lambda: (-self._limit.value, self._limit.value),
@@ -101,7 +121,7 @@ class CoefficientPanel(Panel):
         self.locks[name] = Switch(
             state,
             "",
-            f"Lock {name}, so that synthesis leaves it alone.",
+            f"Lock {name}, so that synthesis and holding the goals leave it alone.",
             lambda: any((state.kind, name) in notes.locks for notes in state.tuning.notes[state.sheet :][:1]),
             partial(self._lock, name),
             button=True,
@@ -128,23 +148,48 @@ class CoefficientPanel(Panel):
         locks, key = state.tuning.notes[state.sheet].locks, {(state.kind, name)}
         state.commit(state.tuning.with_notes(state.sheet, locks=locks | key if locked else locks - key))
 
-    def _mark_sensitivity(self, names: list[str]) -> None:
-        """Give each row a bar, as a CSS class, against the most sensitive coefficient of any sheet."""
-        shares = self._shares()
+    def _mark_sensitivity(self, names: list[str]) -> str:
+        """Give each row a bar, as a CSS class. Returns why there are none, if that needs saying."""
+        if (shares := self._shares() if names else {}) is None:
+            return ""  # the last bars stay until the background has new ones
         for name in names:
-            level = round(_SENSITIVITY_LEVELS * shares.get(name, 0))
+            share = 0 if isinstance(shares, str) else shares.get(name, 0)
+            # One resonant sheet can be a thousand times as sensitive as the rest, so the scale is logarithmic.
+            level = max(_SENSITIVITY_LEVELS + round(_LEVELS_PER_DECADE * math.log10(share)), 1) if share else 0
             others = [c for c in self._rows[name]._dom_classes if not c.startswith("wb-sensitivity")]
             self._rows[name]._dom_classes = (*others, f"wb-sensitivity-{level}")
+        return f"No sensitivity bars: {self.state.worded(shares)}" if isinstance(shares, str) else ""
 
-    def _shares(self) -> dict[str, float]:
-        state, project = self.state, self.state.tuning.project
-        if state.lossy or not project.design.sheets or state.kind not in project.design.sheets[state.sheet].profiles:
+    def _shares(self) -> dict[str, float] | str | None:
+        """Each coefficient's sensitivity over the largest on any sheet, why it cannot be had, or None if not yet."""
+        state, tuning = self.state, self.state.tuning
+        goals = tuple(tuning.project.goals)
+        if not goals:
             return {}
-        if not state.solution_for(project.design, state.tuning.source).converged:
-            return {}
-        try:
-            lengths, *_ = self._sensitivity(project.design, tuple(project.goals))
-        except DesignError:  # no goal, or one that does not fit this design
-            return {}
+        if state.lossy:
+            return "they are for the lossless part."
+        if state.kind not in tuning.design.sheets[state.sheet].parts:
+            return "this sheet has no such profile yet."
+        if not state.solution_for(tuning.design, tuning.source).converged:
+            return "the field has not converged."
+        if tuning.is_printed or any(goal.band for goal in goals):
+            lengths = state.background.get(
+                _sensitivities, tuning.design, goals, tuning.process if tuning.is_printed else None
+            )
+        else:
+            lengths = self._sensitivities(tuning.design, goals, None)
+        if lengths is None or isinstance(lengths, str):
+            return lengths
         longest = max(max(by_name.values()) for by_name in lengths.values())
-        return {name: length / longest for name, length in lengths[state.sheet, state.kind].items() if length > 0}
+        if not longest:
+            return "no one coefficient moves the goals from here."
+        return {name: length / longest for name, length in lengths[state.sheet, state.kind].items()}
+
+
+def _sensitivities(
+    design: Design, goals: tuple[Goal, ...], process: Process | None
+) -> dict[Any, dict[str, float]] | str:
+    try:
+        return derivative_lengths(design, goals)[0]
+    except DesignError as error:
+        return str(error)

@@ -16,7 +16,9 @@ from workbench.ui.state.units import DEGREES
 
 _SIZES = (
     Field("pin_radius_mm", "Pin radius (mm)", "The inner conductor, which runs on to the upper plate.", 0.0),
-    Field("shield_radius_mm", "Shield radius (mm)", "The outer conductor, and so the hole in the lower plate.", 0.0),
+    Field(
+        "shield_radius_mm", "Hole radius (mm)", "The inside of the cable's shield, and so the hole in the plate.", 0.0
+    ),
     Field("eps", "Cable's ε", "The relative permittivity of the cable's filling.", 0.0),
 )
 

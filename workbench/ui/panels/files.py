@@ -1,7 +1,6 @@
 """Projects and tables in; exports, figures and Python out. Files pass through the browser, never the server's disk."""
 
-import inspect
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,26 +8,37 @@ from typing import Any
 import ipywidgets as w
 
 from workbench.engine.dataset import design_of, source_of
-from workbench.io.exporters.catalog import EXPORTS, Export
+from workbench.io.exporters.catalog import EXPORTS, port_sweep_defaults
 from workbench.io.project import Project
 from workbench.io.project_file import load, to_json
 from workbench.io.results import load_result
-from workbench.model import DesignError
-from workbench.plotting.figure import FIGURE_SUFFIXES
+from workbench.model import DesignError, checks
+from workbench.plotting.figure import FIGURE_SUFFIXES, VIEW_OPTIONS
 from workbench.ui.kit.bridge import Courier, Upload
 from workbench.ui.kit.controls import Action, Choice, Entry
 from workbench.ui.kit.form import Field, Form
 from workbench.ui.kit.panel import Panel
 from workbench.ui.kit.parts import heading, make, row, show
 from workbench.ui.panels.imports import TablePanel
-from workbench.ui.state.core import Message
+from workbench.ui.state.core import Message, State
+from workbench.ui.state.jobs import Job
 from workbench.ui.state.script import to_script
 from workbench.ui.state.transfer import file_name, read_upload, written
 from workbench.ui.state.units import GIGAHERTZ
 
 # The page's own forms of two exports.
 _VARIANTS = {"ray": "cut"} | dict.fromkeys(FIGURE_SUFFIXES, "figure")
-_DISPLAY = ("view", "quantity", "part", "phase", "extent", "contrast", "line_angle", "line_offset", "polar")
+
+
+def _usual(option: str, state: State) -> float:
+    return port_sweep_defaults(state.tuning.project)[option]
+
+
+_SWEEP = (
+    Field("start", "From", "The lowest frequency.", unit=GIGAHERTZ, empty=partial(_usual, "start")),
+    Field("stop", "To", "The highest frequency.", unit=GIGAHERTZ, empty=partial(_usual, "stop")),
+    Field("points", "Points", "How many frequencies.", empty=partial(_usual, "points")),
+)
 
 
 class FilePanel(Panel):
@@ -51,14 +61,7 @@ class FilePanel(Panel):
         show(self._tables, False)
         self.export = Choice(state, "", "What to export.", lambda: self.chosen, self._choose, self._exports)
         self.download = Action(state, "Download", "Export the design or result on show.", self._download)
-        self.options = Form(
-            state,
-            (
-                Field("start", "From", "The lowest frequency.", unit=GIGAHERTZ, empty=lambda _: self._usual("start")),
-                Field("stop", "To", "The highest frequency.", unit=GIGAHERTZ, empty=lambda _: self._usual("stop")),
-                Field("points", "Points", "How many rows to write.", empty=lambda _: self._usual("points")),
-            ),
-        )
+        self.sweep, self.job = Form(state, _SWEEP), Job(state)
         self.script = make(w.Textarea, tooltip="Python that reproduces this design and result.")
         self.copy = Action(state, "Copy Python", "Copy code that reproduces this design and result.", self._copy)
         return [
@@ -68,7 +71,7 @@ class FilePanel(Panel):
             self._tables,
             heading("Export"),
             row(self.export, self.download),
-            self.options,
+            self.sweep,
             heading("Python"),
             self.script,
             row(self.copy),
@@ -98,26 +101,15 @@ class FilePanel(Panel):
             *((f"Figure of the view on show ({suffix[1:].upper()})", suffix) for suffix in FIGURE_SUFFIXES),
         ]
 
-    @property
-    def _export(self) -> Export:
-        return EXPORTS[_VARIANTS.get(self.chosen, self.chosen)]
-
-    def _usual(self, option: str) -> Any:
-        """What the chosen export takes for an option that is left empty."""
-        argument = inspect.signature(self._export.writer).parameters.get(option)
-        return "automatic" if argument is None or argument.default is None else argument.default
-
     def _choose(self, name: str) -> None:
         self.chosen = name
-        self.options.reset()
         self.refresh()
 
     def refresh(self) -> None:
         if not self.state.dragging:
             if self.chosen not in (offered := [name for _, name in self._exports()]):
                 self.chosen = offered[0]
-            for name, control in self.options.controls.items():
-                show(control, name in self._export.options)
+            show(self.sweep, self.chosen == "ports")
             self.script.value = self._script()
             super().refresh()
 
@@ -152,25 +144,42 @@ class FilePanel(Panel):
             return {"phi": state.line_angle, "extent": state.extent, "part": state.part}
         on_show = {"radius": state.circle_radius, "part": state.part, "M": state.tuning.M}
         if self.chosen in FIGURE_SUFFIXES:
-            on_show |= {name: getattr(state, name) for name in _DISPLAY}
+            on_show |= {name: getattr(state, name) for name in VIEW_OPTIONS if name != "length_unit"}
             on_show |= {"length_unit": "mm" if state.units == "SI" else "wavelength"}
         return on_show
 
     def _download(self) -> None:
-        state, tuning, export = self.state, self.state.tuning, self._export
-        wanted = self._on_show() | {name: value for name, value in self.options.values.items() if value is not None}
-        options = {option: value for option, value in wanted.items() if option in export.options}
+        state, project = self.state, self.state.tuning.project
+        export = EXPORTS[_VARIANTS.get(self.chosen, self.chosen)]
+        options = {option: value for option, value in self._on_show().items() if option in export.options}
         if self.chosen in FIGURE_SUFFIXES:
-            name = file_name(tuning.project.name, self.chosen)
+            name = file_name(project.name, self.chosen)
         else:
-            name = file_name(f"{tuning.project.name}-{self.chosen}", export.suffix_for(tuning.project, **options))
-        write = partial(
-            export.write, project=tuning.project, result=state.result if export.needs_result else None, **options
-        )
+            name = file_name(f"{project.name}-{self.chosen}", export.suffix_for(project, **options))
+        write = partial(export.write, project=project, result=state.result if export.needs_result else None, **options)
+        if self.chosen == "ports":
+            self._download_sweep(name, write)
+            return
         self.courier.download(name, written(name, write))
         state.dismiss()
         if export.needs_result and not state.result.converged:
             state.message = Message(f"The field in {name} has not converged: raise M, or tick auto.", "error")
+
+    def _download_sweep(self, name: str, write: Callable[..., None]) -> None:
+        """Copper takes a second at each frequency, so the file is made in the background."""
+        state = self.state
+        sweep = {option: value for option, value in self.sweep.values.items() if value is not None}
+        if state.allowance.seconds:
+            points = checks.real_number("points", sweep.get("points", 1))
+            state.allowance.require("the number of points", points, _usual("points", state))
+
+        def finish(content: bytes | None) -> None:
+            if content is not None:
+                self.courier.download(name, content)
+                state.dismiss()
+
+        self.job.start(lambda _: written(name, partial(write, **sweep)), finish)
+        state.message = Message(f"Sweeping the ports for {name}…")
 
     def _copy(self) -> None:
         self.courier.copy_text(self._script())

@@ -112,6 +112,13 @@ class SourcePosition(Panel):
         super().refresh()
 
 
+class _PositionBesideFeeds(SourcePosition):
+    """A port's place is left to the feeds' own sliders."""
+
+    def _located(self) -> Any:
+        return self.state.tuning.terms[self.state.term]
+
+
 class SourcePanel(Panel):
     """The project's sources, each one wave or a coherent sum of several, and under them the design's `feeds`."""
 
@@ -119,7 +126,7 @@ class SourcePanel(Panel):
 
     def build(self) -> Sequence[w.Widget]:
         state, self.coherent = self.state, False
-        self.position = SourcePosition(state, embedded=True)
+        self.position = _PositionBesideFeeds(state, embedded=True)
         self.term = Choice(
             state,
             "Term",

@@ -37,6 +37,10 @@ def _usual_seconds(state: State) -> float:
     return min(60 if slow else 15, state.allowance.seconds or math.inf)
 
 
+def _present_count(state: State) -> int:
+    return len(state.tuning.sheet_indices)
+
+
 def _usual_K(state: State) -> int:
     return state.tuning.highest_K or 5
 
@@ -61,14 +65,16 @@ _MAIN = (
 )
 _MORE = (
     Field("free_radii", "choose the radii", "Let the optimiser move the sheets too. Bandwidth comes from that.", False),
-    Field("max_sheets", "Most sheets", "Let it choose how many sheets there are, up to this.", empty="as now"),
+    Field("max_sheets", "Most sheets", "Let it choose how many sheets there are, up to this.", empty=_present_count),
     Field("max_radius", "Outer limit", "How far out a sheet may go.", unit=WAVELENGTHS, empty=_usual_limit),
     Field("min_gap", "Least gap", "How close moving sheets may come.", 0.1, unit=WAVELENGTHS),
     Field("K", "K", "The order of the profiles; empty for the design's own.", empty=_usual_K),
     Field("starts", "Starts", "How many random starts.", empty="as time allows"),
     Field("seed", "Seed", "The same seed and number of starts give the same design.", 0),
     Field("max_susceptance", "Largest |η₀B|", "The bound at every angle.", empty=_usual_bound),
-    Field("max_inductive", "Most inductive", "The bound on −η₀B; 0 keeps every cell capacitive.", empty="as above"),
+    Field(
+        "max_inductive", "Most inductive", "The bound on −η₀B; 0 keeps every cell capacitive.", empty="the same bound"
+    ),
     Field("mirror", "Mirror axis", "Make every profile symmetric about this direction.", unit=DEGREES, empty="none"),
     Field(
         "robust",
@@ -141,10 +147,10 @@ class SynthesisPanel(Panel):
             heading("Search"),
             self.printed,
             self.options,
-            self.expand,
-            self.more,
             self.runner,
             self.chart,
+            self.expand,
+            self.more,
         ]
 
     def _print(self, on: bool) -> None:
@@ -228,7 +234,7 @@ class SynthesisPanel(Panel):
         if state.tuning.design == self._followed != design and not state.dragging:
             # The whole run is one step of undo.
             state.commit(state.tuning.adopting(design), step=self.runner.job.cancel)
-            self._followed = design
+            self._followed = state.tuning.design
 
     def _draw_costs(self) -> None:
         if self._history:
