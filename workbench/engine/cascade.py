@@ -58,7 +58,7 @@ def solve_truncated(
             unknowns[kept] = system.solve(mean[kept, active])
             jumps[:, active] = currents = coupling.currents(unknowns)
             mean += _times(driven, currents)
-            unsettled = 0.0
+            unsettled = None
             if loop is not None:
                 mean += loop.of_currents(currents[kept], active)
                 unsettled = mean[kept, active] - unknowns[kept]
@@ -67,7 +67,8 @@ def solve_truncated(
             beyond = mean[:, active]
             beyond[kept] = 0
             echo = field_of(coupling.currents(beyond)[kept])
-            echo[:, active] += unsettled
+            if unsettled is not None:
+                echo[:, active] += unsettled
             if isinstance(system, Iteration):
                 # The correction only sizes the error, so a few digits of it will do.
                 residual, correction = system.residual, system.solve(echo[:, active], accuracy=1e-4)

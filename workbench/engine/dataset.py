@@ -96,7 +96,8 @@ def quality(solution: Solution) -> dict[str, Any]:
 def _model_errors(design: Design) -> dict[str, Any]:
     """What the models of copper and of feeds leave out, which is no part of `error`."""
     errors = {"feed_error": feed_error(design)} if design.feeds else {}
-    rings = [local_error(design, index) for index, sheet in enumerate(design.sheets) if sheet.ring]
+    printed = () if design.is_smooth else (index for index, sheet in enumerate(design.sheets) if sheet.ring)
+    rings = [local_error(design, index) for index in printed]
     return errors | {"local_error": max(rings)} if rings else errors
 
 

@@ -10,6 +10,7 @@ channel is weighted by ±ρ. One more back-substitution therefore gives one more
 Feeds add a reciprocal term to G that joins all modes, so the same holds with them.
 """
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -229,7 +230,8 @@ class Linearization:
 
 def _per_mode(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
     """(mode, row, channel) times (mode, channel, ...)."""
-    return (matrices @ vectors.reshape(*vectors.shape[:2], -1)).reshape(*matrices.shape[:2], *vectors.shape[2:])
+    columns = vectors.reshape(*vectors.shape[:2], math.prod(vectors.shape[2:]))
+    return (matrices @ columns).reshape(*matrices.shape[:2], *vectors.shape[2:])
 
 
 def _convolved(fields: np.ndarray, harmonics: np.ndarray) -> np.ndarray:

@@ -96,7 +96,7 @@ class Design:
         """The unit of its powers: "W" for all that passes between the plates if it has feeds, or else "W/m"."""
         return "W" if self.feeds else "W/m"
 
-    @property
+    @cached_property
     def has_gain(self) -> bool:
         """True when any medium or sheet supplies power."""
         return any(part.has_gain for part in (*self.sheets, *self.media) if not isinstance(part, Conductor))
@@ -112,6 +112,8 @@ class Design:
 
         A mixture takes the name of its least real sheet.
         """
+        if self.is_smooth:
+            return SHEET_MODELS[0]
         models = (part.sheet_model for sheet in self.sheets for part in sheet.parts.values() if part)
         return min(models, key=SHEET_MODELS.index, default="ideal")
 

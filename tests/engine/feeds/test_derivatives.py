@@ -59,3 +59,11 @@ def test_by_profile_once_and_twice(index):
 def test_by_radius(sheet):
     above, below = (solved(DESIGN.with_sheet(sheet, radius=DESIGN.radii[sheet] + s)) for s in (STEP / 10, -STEP / 10))
     assert_close(linearized(DESIGN).by_radius([0, 1, 2])[:, sheet], (above - below) / (STEP / 5), 1e-7)
+
+
+def test_the_cables_may_be_the_only_waves():
+    variations = [Variation(2, "electric", CHANGES[1][2].harmonics(1)[:, None])]
+    alone, full = Linearization(Response(DESIGN, EXCITATIONS, M, -1, -1), DESIGN, variations), linearized(DESIGN)
+    assert alone.waves == pytest.approx(full.waves[:, -2:])
+    assert alone.by_radius([1]) == pytest.approx(full.by_radius([1])[..., -2:])
+    assert alone.second_by_profile() == pytest.approx(full.second_by_profile()[:, 1:, 1:, -2:])
