@@ -1,14 +1,13 @@
 """Room for pages, with the operating system and the kernels stood in for."""
 
 import asyncio
-import errno
 
 import pytest
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 from tornado import web
-from zmq import ZMQError
 
-from workbench.cli.server.kernels import CappedKernels, make_room
+from workbench.cli.server.kernels import FILES_PER_PAGE, CappedKernels, make_room
+from workbench.model import DesignError
 
 
 @pytest.mark.parametrize(
@@ -38,6 +37,14 @@ def test_the_limit_on_open_files_is_raised_as_far_as_is_needed_and_allowed(
     assert limits == [raised, hard or resource.RLIM_INFINITY]
 
 
+def test_a_limit_too_low_for_one_page_is_refused_at_the_launch(monkeypatch):
+    resource = pytest.importorskip("resource")
+    monkeypatch.setattr(resource, "getrlimit", lambda _: (40, 40))
+    monkeypatch.setattr(resource, "setrlimit", lambda *_: None)
+    with pytest.raises(DesignError, match="ulimit"):
+        make_room(1)
+
+
 def arrive_together(kernels, count):
     async def arrive():
         return await asyncio.gather(*(kernels.start_kernel() for _ in range(count)), return_exceptions=True)
@@ -56,12 +63,16 @@ def test_kernels_that_are_still_starting_take_their_places(monkeypatch):
     assert third.status_code == 503
 
 
-@pytest.mark.parametrize("error", [OSError(errno.EMFILE, ""), OSError(errno.ENFILE, ""), ZMQError(errno.EMFILE)])
-def test_running_out_of_files_all_the_same_turns_the_visitor_away_and_frees_the_place(error, monkeypatch):
-    async def fail(self, kernel_id):
-        raise error
+def test_a_visitor_is_turned_away_before_the_files_run_out_whatever_has_used_them():
+    resource = pytest.importorskip("resource")
+    kernels, limits = CappedKernels(places=30), resource.getrlimit(resource.RLIMIT_NOFILE)
 
-    monkeypatch.setattr(AsyncMappingKernelManager, "start_kernel", fail)
-    for answer in arrive_together(CappedKernels(places=1), 2):
-        assert isinstance(answer, web.HTTPError)
-        assert (answer.status_code, "no room" in answer.log_message) == (503, True)
+    async def arrive():
+        resource.setrlimit(resource.RLIMIT_NOFILE, (FILES_PER_PAGE, limits[1]))
+        try:
+            await kernels.start_kernel()
+        finally:
+            resource.setrlimit(resource.RLIMIT_NOFILE, limits)
+
+    with pytest.raises(web.HTTPError, match=r"503.*no room"):
+        asyncio.run(arrive())

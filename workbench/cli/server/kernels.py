@@ -1,7 +1,7 @@
 """The kernels behind the pages: which interpreter runs them, and how many there is room for."""
 
 import contextlib
-import errno
+import os
 import sys
 from typing import Any
 
@@ -9,7 +9,8 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 from tornado import web
 from traitlets import Int, Set
-from zmq import ZMQError
+
+from workbench.model import DesignError
 
 # A page holds 13 descriptors, and its browser up to 6 more while it loads.
 FILES_PER_PAGE = 19
@@ -34,7 +35,19 @@ def make_room(pages: int) -> int:
         with contextlib.suppress(ValueError, OSError):
             resource.setrlimit(resource.RLIMIT_NOFILE, (limit, hard))
             soft = limit
-    return max(1, min(pages, (soft - SPARE_FILES) // FILES_PER_PAGE))
+    if soft < SPARE_FILES + FILES_PER_PAGE:
+        raise DesignError(f"the limit on open files is {soft}, too low for one page: raise `ulimit -Hn`.")
+    return min(pages, (soft - SPARE_FILES) // FILES_PER_PAGE)
+
+
+def _can_open(files: int) -> bool:
+    with contextlib.ExitStack() as opened:
+        try:
+            for _ in range(files):
+                opened.callback(os.close, os.open(os.devnull, os.O_RDONLY))
+        except OSError:
+            return False
+    return True
 
 
 class ThisInterpreter(KernelSpecManager):
@@ -54,12 +67,11 @@ class CappedKernels(AsyncMappingKernelManager):
     async def start_kernel(self, **options: Any) -> str:  # type: ignore[override]
         if len({*self.list_kernel_ids(), *self._arriving}) >= self.places:
             raise web.HTTPError(503, f"Every place on this server is taken (it has {self.places}). {_TRY_LATER}")
+        # Asked beforehand, because ZeroMQ aborts the whole process if it runs out of descriptors.
+        if not _can_open(FILES_PER_PAGE * (1 + len(self._arriving))):
+            raise web.HTTPError(503, f"This server has no room for another page. {_TRY_LATER}")
         self._arriving.add(kernel_id := self.new_kernel_id())
         try:
             return await super().start_kernel(kernel_id=kernel_id, **options)
-        except (OSError, ZMQError) as error:
-            if error.errno not in (errno.EMFILE, errno.ENFILE):
-                raise
-            raise web.HTTPError(503, f"This server has no room for another page. {_TRY_LATER}") from None
         finally:
             self._arriving.discard(kernel_id)

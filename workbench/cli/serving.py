@@ -1,5 +1,0 @@
-"""Moved to `workbench.cli.server.launcher`."""
-
-from workbench.cli.server.launcher import notebook_folder
-
-__all__ = ["notebook_folder"]
