@@ -84,6 +84,7 @@ def test_lessons_link_to_each_other_whether_or_not_the_proxy_strips_the_path(pag
     ):
         page.goto(f"{url}?token=abcdefgh")
         expect(page.locator("mjx-container").first).to_be_visible()
+        expect(page.locator(".jp-Cell").last).to_have_css("max-width", "1000px")  # the lessons' style sheet
         page.get_by_role("link", name="1. Cylindrical").first.click()
         expect(page.locator(".wb-board .curve path").first).to_be_attached()
         assert page.url == f"{url}voila/render/1-cylindrical-waves.ipynb"

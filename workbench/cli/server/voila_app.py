@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+import nbformat
 from jupyter_server.base.handlers import JupyterHandler
 from tornado import httpserver, ioloop, netutil
 from traitlets.config import Config
@@ -115,9 +116,11 @@ def run_until_interrupted(loop: ioloop.IOLoop) -> None:
         loop.start()
 
 
-def _set_xsrf_cookie(request: JupyterHandler, **_: Any) -> None:
-    """Reading the token sets its cookie, without which a page cannot shut its kernel down as it closes."""
+def _prepare_page(request: JupyterHandler, notebook: nbformat.NotebookNode, **_: Any) -> None:
+    # Reading the token sets its cookie, without which the page cannot shut its kernel down as it closes.
     request.xsrf_token  # noqa: B018
+    if style := request.settings["page_style"]:
+        notebook.cells.insert(0, nbformat.v4.new_markdown_cell(f"<style>{style}</style>"))
 
 
 def _transport() -> str:
@@ -142,7 +145,7 @@ def serve(notebook: Path, address: Address, launch: Launch, *, browser: bool, wh
     server.update_config(
         Config(
             VoilaConfiguration={
-                "prelaunch_hook": _set_xsrf_cookie,
+                "prelaunch_hook": _prepare_page,
                 "kernel_spec_manager_class": ThisInterpreter,
                 "multi_kernel_manager_class": CappedKernels,
                 "allow_template_override": "NO",
@@ -157,6 +160,7 @@ def serve(notebook: Path, address: Address, launch: Launch, *, browser: bool, wh
         )
     )
     server.tornado_settings = {
+        "page_style": Path(__file__).with_name("lesson.css").read_text(encoding="utf-8") if whole_folder else "",
         "headers": {"Content-Security-Policy": _POLICY, "Referrer-Policy": "same-origin"},
         "xsrf_cookie_kwargs": {"path": address.base_url},
         "websocket_max_message_size": launch.upload + 2**20,
