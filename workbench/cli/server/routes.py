@@ -8,7 +8,7 @@ from tornado import httputil, routing, web
 
 def routes(voila_routes: list[Any], base_url: str, index: str | None) -> list[Any]:
     """Voila's routes, mended for `base_url`. An `index` notebook stands in for voila's file browser."""
-    kept = [(base_url, _Redirect, {"path": f"{base_url}voila/render/{index}"})] if index else []
+    kept: list[Any] = [(base_url, _Redirect, {"path": f"{base_url}voila/render/{index}"})] if index else []
     for pattern, *handler in voila_routes:
         own = pattern.removeprefix(base_url)
         if pattern == "/login":  # voila leaves it at the root, yet sends visitors to the base
