@@ -7,6 +7,7 @@ from workbench.cli import main
 from workbench.io.exporters.catalog import EXPORTS
 
 PROJECT = wb.Project(random_design((0.3, 0.5), K=1).replace(frequency=3e9), [wb.LineSource(0.1)])
+FED = wb.Project(wb.Design(feeds=[wb.CoaxFeed()], height_mm=3))
 
 
 @pytest.fixture(autouse=True)
@@ -17,8 +18,10 @@ def in_a_folder_with_a_project(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("kind", EXPORTS)
 def test_every_kind_is_written_under_a_default_name(tmp_path, kind):
+    project = PROJECT if EXPORTS[kind].applies_to(PROJECT.design) else FED
+    wb.save(project, "p.json")
     assert main(["export", "p.json", kind]) == 0
-    assert (tmp_path / f"p-{kind}{EXPORTS[kind].suffix_for(PROJECT)}").stat().st_size > 100
+    assert (tmp_path / f"p-{kind}{EXPORTS[kind].suffix_for(project)}").stat().st_size > 100
 
 
 def test_exported_profiles_import_as_the_same_design():
@@ -35,6 +38,14 @@ def test_the_angle_of_a_cut_is_in_degrees():
     assert np.loadtxt("c.csv", delimiter=",", skiprows=1)[:, 1] == pytest.approx([np.pi / 2] * 5)
 
 
+def test_the_figure_takes_the_options_of_the_library(tmp_path):
+    words = "--view far_field --cartesian --quantity dB --line-angle 30 --length-unit mm -o given.png"
+    assert main(["export", "p.json", "figure", *(word.replace("_", " ") for word in words.split())]) == 0
+    options = {"view": "far field", "polar": False, "quantity": "dB", "line_angle": np.radians(30), "length_unit": "mm"}
+    wb.save_figure(wb.solve(PROJECT.design, PROJECT.sources[0]), "expected.png", **options)
+    assert (tmp_path / "given.png").read_bytes() == (tmp_path / "expected.png").read_bytes()
+
+
 def test_an_unconverged_field_exits_1():
     assert main(["export", "p.json", "pattern", "--M", "1"]) == 1
 
@@ -44,6 +55,8 @@ def test_an_unconverged_field_exits_1():
     [
         ("profiles --radius 2", "radius does not apply"),
         ("touchstone --M 15 -o s.s2p", ".s62p"),
+        ("ports", "no feeds"),
+        ("ports --start 9 --stop 11", "9GHz"),
         ("cut --points 1", "points"),
     ],
 )

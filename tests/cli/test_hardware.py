@@ -71,7 +71,8 @@ def test_layout_lists_what_cannot_be_made_and_still_writes(capsys):
     assert "Cannot be made on sheet 1: cells 2–3, 5" in capsys.readouterr().out
     assert Path("board.svg").exists()
     assert run("layout beam.json --height-mm 10") == 0
-    assert f"As drawn, directivity at 0°: {wb.evaluate(DESIGN, wb.Beam(SOURCE))[0].text}" in capsys.readouterr().out
+    (copper,) = wb.evaluate(wb.design_of(wb.layout(DESIGN, height_mm=10)), wb.Beam(SOURCE))
+    assert f"As drawn, directivity at 0°: {copper.value:.2f} dB on copper" in capsys.readouterr().out
     assert run("layout beam.json --height-mm 10 --substrate ro4003c") == 1
 
 
@@ -121,7 +122,7 @@ def test_sweep():
         ("tolerance plain.json --marks high", "--marks is high"),
         ("retune plain.json", "no goal"),
         ("layout plain.json --substrate FR4", "give RO4003C"),
-        ("layout plain.json -o board.pdf", ".dxf or .svg or .csv"),
+        ("layout plain.json -o board.stl", ".dxf or .svg"),
         ("sweep plain.json radius 1 2", "sheets[0].radius"),
         ("extract a.s2p --sizes 1 2", "--sizes has 2"),
     ],

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 import workbench as wb
@@ -62,3 +63,25 @@ def test_a_frequency_takes_a_unit_and_ten_hertz_is_queried(tmp_path, capsys):
     assert "2.4GHz" in capsys.readouterr().err
     assert main([*words, "2.4GHz"]) == 0
     assert wb.load(tmp_path / "p.json").design.frequency == 2.4e9
+
+
+def test_a_sweep_of_s21_is_read_at_the_chosen_frequency_and_through_the_stated_air(tmp_path):
+    # A shunt y between matched ports transmits 2 / (2 + y); 3 mm of air on each side turns that by 2kd.
+    rows = ["Freq [GHz],phi [deg],re(S21) [],im(S21) []"]
+    for gigahertz, b in ((9, 0.5), (10, 1.5)):
+        s21 = 2 / (2 + 1j * b) * np.exp(-2j * 2 * np.pi * gigahertz / 299.792458 * 3)
+        rows += [f"{gigahertz},{phi},{s21.real},{s21.imag}" for phi in (0, 120, 240)]
+    (tmp_path / "s.csv").write_text("\n".join(rows))
+    words = "import s.csv --frequency 9GHz --distances-mm 3 3 --radii 1 -o s.json"
+    assert main(words.split()) == 0
+    assert wb.load("s.json").design.sheets[0].electric.p0 == pytest.approx(0.5j, abs=1e-9)
+
+
+def test_a_file_of_several_curves_asks_for_one_by_its_flag(tmp_path, capsys):
+    block = '#Parameters = {{w={}}}\n#"phi / deg"\t"B / mS"\n#-----\n0\t{b}\n120\t{b}\n240\t{b}\n'
+    (tmp_path / "cst.txt").write_text(block.format(1, b=1) + block.format(2, b=3))
+    words = ["import", "cst.txt", "--radii", "1", "-o", "c.json"]
+    assert main(words) == 2
+    assert "--curve" in capsys.readouterr().err
+    assert main([*words, "--curve", "2"]) == 0
+    assert wb.load("c.json").design.sheets[0].electric.p0 == pytest.approx(3e-3j * wb.ETA0)

@@ -44,5 +44,5 @@ def test_every_subcommand_has_help(capsys):
         return capsys.readouterr().out
 
     commands = [line.split()[0] for line in help_of().partition("own --help):\n")[2].partition("\n\n")[0].splitlines()]
-    assert len(commands) == 15
+    assert len(commands) == 16
     assert all("exit codes" in help_of(command) for command in commands)

@@ -1,7 +1,7 @@
 """Sweep the frequency with the device fixed in millimetres, and find the band in which it passes.
 
-Each cell scales as a capacitor or an inductor. Exits with 1 if the design fails at its own frequency, the band is
-narrower than --min-bandwidth, or a solve did not converge.
+An ideal cell scales as a capacitor or an inductor; copper and feeds are solved at each frequency. Exits with 1 if the
+design fails at its own frequency, the band is narrower than --min-bandwidth, or a solve did not converge.
 """
 
 import argparse
@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--span", type=fraction, metavar="FRACTION", help="the whole width, as 0.1 or 10%% (default: to suit)"
     )
-    parser.add_argument("--points", type=int, default=41, help="frequencies across the span (default: 41)")
+    parser.add_argument("--points", type=int, help="frequencies across the span (default: 41, or 21 on copper)")
     parser.add_argument(
         "--min-bandwidth", type=fraction, default=0.0, metavar="FRACTION", help="exit with 1 below this width"
     )

@@ -1,8 +1,8 @@
 """Fit sheet profiles to a table (CSV, TSV, xlsx or MATLAB .mat) and write them as a project.
 
-The table gives angle against sheet value, with headers such as "phi (deg)" and "B (mS)", or Fourier coefficients.
-Without --output the fit is only reported. The exit code is 1 if a fit error is above --max-error; the project is
-written either way.
+The table gives angle against sheet value, with headers such as "phi (deg)" and "B (mS)", against S11 or S21, or
+Fourier coefficients. Without --output the fit is only reported. The exit code is 1 if a fit error is above --max-error;
+the project is written either way.
 """
 
 import argparse
@@ -10,15 +10,14 @@ from pathlib import Path
 
 from workbench.cli.options.output import check_output
 from workbench.cli.options.project import open_project
-from workbench.cli.options.values import frequency
+from workbench.cli.options.tables import add_cell_ports, add_table, cell_port_options, table_options
+from workbench.cli.options.values import check_hertz, frequency
 from workbench.io.importers.profiles import POOR_FIT, FittedProfiles, read_profiles
 from workbench.io.project import Project
 from workbench.io.project_file import save
 from workbench.model import DesignError, checks
 from workbench.model.sheet import KINDS
 from workbench.model.sources import plain_source
-
-_READING = ("unit", "angle_unit", "quantity", "kind", "columns", "worksheet", "decimal", "conjugate")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,14 +27,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--max-error", type=float, default=POOR_FIT, help="largest acceptable relative RMS error (default: %(default)s)"
     )
     table = parser.add_argument_group("what the table does not say")
-    table.add_argument("--unit", help="of the values: S, mS, ohm, kohm, normalised and so on")
     table.add_argument("--angle-unit", metavar="{deg,rad}", help="of the angles")
-    table.add_argument("--quantity", help="what the columns hold: Y, G, B, Z, R or X, or pairs such as G,B")
     table.add_argument("--kind", choices=KINDS, default="electric", help="the kind of sheet (default: electric)")
     table.add_argument("--columns", nargs="+", metavar="NAME", help="value columns, by header or position from 1")
-    table.add_argument("--worksheet", help="the one to read (default: all that hold such a table)")
-    table.add_argument("--decimal", metavar="MARK", help="the decimal mark, '.' or ','")
-    table.add_argument("--conjugate", action="store_true", help="the values are for exp(-i omega t)")
+    add_table(table)
+    add_cell_ports(parser)
     new = parser.add_argument_group("a new project, by default in air with a line source on the axis")
     new.add_argument("-o", "--output", metavar="FILE.json", help="the project to write")
     new.add_argument("--radii", type=float, nargs="+", metavar="R", help="in wavelengths (default: the table's)")
@@ -49,7 +45,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     limit = checks.positive_number("--max-error", args.max_error)
     _check_combination(args)
-    profiles = read_profiles(args.table, args.K, **{name: getattr(args, name) for name in _READING})
+    options = {name: getattr(args, name) for name in ("angle_unit", "kind", "columns", "frequency")}
+    profiles = read_profiles(args.table, args.K, **options, **table_options(args), **cell_port_options(args))
     print(profiles.summary)
     if args.output:
         project = _project(profiles, args)
@@ -59,9 +56,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _check_combination(args: argparse.Namespace) -> None:
-    if args.frequency is not None and 0 < args.frequency < 1e4:
-        raise DesignError(f"--frequency is {args.frequency:g} Hz: if you meant gigahertz, write {args.frequency:g}GHz.")
-    for name in ("radii", "frequency", "polarization", "into", "sheets"):
+    check_hertz("--frequency", args.frequency)
+    for name in ("radii", "polarization", "into", "sheets"):
         if getattr(args, name) is None:
             continue
         if not args.output:

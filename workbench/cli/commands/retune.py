@@ -5,7 +5,7 @@ Exits with 1 if a goal then misses its aim. Ctrl-C keeps the best so far.
 
 import argparse
 
-from workbench.cli.options.hardware import add_loss, add_substrate, substrate_of
+from workbench.cli.options.hardware import add_loss, add_substrate, parse_substrate
 from workbench.cli.options.output import check_output
 from workbench.cli.options.project import add_project, open_project
 from workbench.cli.options.study import add_workers, worker_options
@@ -32,10 +32,10 @@ def run(args: argparse.Namespace) -> int:
     project = open_project(args.project)
     check_output("--output", args.output, ".json")
     if not project.goals:
-        raise DesignError('the project has no goal to tune for: add one to its "goals".')
+        raise DesignError("the project has no goal to tune for: add one with `workbench edit --goal`.")
     names = ("side", "Q", "resistance", "K", "max_susceptance", "max_inductive", "time_limit")
     options = {name: getattr(args, name) for name in names} | worker_options(args)
-    tuned = retune(project.design, project.goals, substrate_of(args), **options)
+    tuned = retune(project.design, project.goals, parse_substrate(args.substrate), **options)
     print(tuned)
     if args.output:
         save(project.replace(design=tuned.design), args.output)

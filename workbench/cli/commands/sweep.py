@@ -1,9 +1,9 @@
 """Sweep one parameter and report the goals' figures.
 
 The parameter is a path such as sheets[0].radius, sheets[0].electric.q[0].imag (q[0] is q_1), media[1].eps,
-media[1].eps.imag, source.rho or source.phi, or one of rotation, Q and frequency. Lengths are in wavelengths, angles
-in radians and frequency in Hz, or as in 9GHz. Sheets and media are counted as in the project, before any substrate or
-cells. Exits with 1 if a solve did not converge or a figure could not be read.
+media[1].eps.imag, feeds[0].rho, source.rho or source.phi, or one of rotation, Q, frequency, height_mm and etching_mm.
+Lengths are in wavelengths, angles in radians and frequency in Hz, or as in 9GHz. Sheets and media are counted as in the
+project, before any substrate or cells. Exits with 1 if a solve did not converge or a figure could not be read.
 """
 
 import argparse

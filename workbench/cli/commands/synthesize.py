@@ -1,14 +1,17 @@
-"""Find sheet profiles that meet a project's goals, and report the figures at converged M.
+"""Find sheet profiles that meet a project's goals, and report the converged figures.
 
+With --process the result is printed boards, and the figures are those of their copper.
 Exits with 1 if a goal misses its aim. Ctrl-C keeps the best so far.
 """
 
 import argparse
 
 from workbench.cli.options.output import check_output
+from workbench.cli.options.problem import add_problem, with_problem
+from workbench.cli.options.process import add_process, process_of
 from workbench.cli.options.project import add_project, open_project
 from workbench.cli.options.study import add_workers, worker_options
-from workbench.cli.options.values import degrees, fraction
+from workbench.cli.options.values import degrees, fraction, millimetres
 from workbench.io.project_file import save
 from workbench.model import DesignError
 from workbench.model.sheet import KINDS
@@ -16,7 +19,7 @@ from workbench.synthesis.optimizer import DEFAULT_STARTS, synthesize
 
 _OPTIONS = (
     *("K", "seed", "starts", "time_limit", "refine", "ridge", "robust", "min_power", "kinds", "locked", "lossy"),
-    *("max_susceptance", "max_inductive", "mirror", "free_radii", "min_gap", "max_radius", "max_sheets"),
+    *("max_susceptance", "max_inductive", "mirror", "free_radii", "etching_mm", "min_gap", "max_radius", "max_sheets"),
 )
 
 
@@ -30,6 +33,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_project(parser)
     parser.add_argument("-o", "--output", metavar="FILE", help="save the project with the new design (.json)")
     add_workers(parser)
+    add_problem(parser)
+    add_process(parser)
 
     add = parser.add_argument_group("the search").add_argument
     add("--seed", type=int, help="the same seed and starts give the same design (default: 0)")
@@ -37,6 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--time-limit", type=float, metavar="SECONDS", help="stop with the best so far after this long")
     add("--refine", action="store_true", help="only improve the design as it stands")
     add("--robust", type=fraction, metavar="ERROR", help="optimise for this coefficient error, such as 1%%")
+    add("--etching-mm", "--etching", type=millimetres, metavar="MM", help="and for this shift of the copper's edges")
     add("--ridge", type=float, help="the weight that keeps coefficients small")
     add(
         "--min-power",
@@ -56,19 +62,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--free-radii", action="store_true", help="move the sheets too")
     add("--min-gap", type=float, metavar="WAVELENGTHS", help="the least gap beside a moving sheet (default: 0.1)")
     add("--max-radius", type=float, metavar="WAVELENGTHS", help="how far out a sheet may move")
-    add("--max-sheets", type=int, metavar="COUNT", help="add sheets, up to this many, while an aim is unmet")
+    add("--max-sheets", type=int, metavar="COUNT", help="choose the number of sheets too, up to this many")
 
 
 def run(args: argparse.Namespace) -> int:
-    project = open_project(args.project)
+    project = with_problem(open_project(args.project), args)
+    project = project.replace(process=process_of(project, args))
     check_output("--output", args.output, ".json")
     if not project.goals:
-        raise DesignError(
-            'the project has no goal: add one to its "goals", such as '
-            '{"kind": "mode-purity", "source": {"kind": "line"}, "mode": 1, "aim": 0.99}.'
-        )
+        raise DesignError("the project has no goal: add one, as in --goal mode-purity mode=1 aim=99%.")
     options = {name: value for name in _OPTIONS if (value := getattr(args, name)) is not None}
-    found = synthesize(project.design, project.goals, **options, **worker_options(args))
+    found = synthesize(project.design, project.goals, process=project.process, **options, **worker_options(args))
     print(found)
     if args.output:
         save(project.replace(design=found.design), args.output)

@@ -9,8 +9,8 @@ from workbench.realization.loss import with_loss
 from workbench.realization.substrate import RO4003C, SIDES, Substrate, with_substrate
 
 
-def add_substrate(parser: argparse.ArgumentParser, default: str = "none") -> None:
-    """Add ``--substrate`` and ``--side``, for `substrate_of`."""
+def add_substrate(parser: argparse._ActionsContainer, default: str = "none") -> None:
+    """Add ``--substrate`` and ``--side``, for `parse_substrate`, to a parser or a group of one."""
     parser.add_argument(
         "--substrate",
         default=default,
@@ -22,17 +22,17 @@ def add_substrate(parser: argparse.ArgumentParser, default: str = "none") -> Non
     )
 
 
-def substrate_of(args: argparse.Namespace) -> Substrate | None:
+def parse_substrate(text: str) -> Substrate | None:
     """The board that ``--substrate`` names."""
     presets = {"ro4003c": RO4003C, "none": None}
-    if args.substrate.casefold() in presets:
-        return presets[args.substrate.casefold()]
+    if text.casefold() in presets:
+        return presets[text.casefold()]
     try:
-        numbers = [float(word) for word in args.substrate.split(",")]
+        numbers = [float(word) for word in text.split(",")]
     except ValueError:
         numbers = []
     if len(numbers) not in (2, 3):
-        raise DesignError(f"--substrate is {args.substrate!r}: give RO4003C, none, or numbers as in 0.127,2.2,0.0009.")
+        raise DesignError(f"--substrate is {text!r}: give RO4003C, none, or numbers as in 0.127,2.2,0.0009.")
     return Substrate(*numbers)
 
 
@@ -67,7 +67,7 @@ def add_hardware(parser: argparse.ArgumentParser) -> None:
 
 def as_built(design: Design, args: argparse.Namespace, always_cut: bool = False) -> Design:
     """`design` on its substrate, cut into cells and lossy, as far as the options ask."""
-    if substrate := substrate_of(args):
+    if substrate := parse_substrate(args.substrate):
         design = with_substrate(design, substrate, args.side)
     if always_cut or args.cells is not None or args.pitch is not None:
         design = to_cells(design, args.cells, pitch=args.pitch, value=args.value)

@@ -26,7 +26,6 @@ def check_output(option: str, path: str | None, *suffixes: str, inputs: Iterable
         raise DesignError(f"{path} is the input, which would be lost: choose another name for {option}.")
 
 
-def print_paragraphs(*paragraphs: str) -> None:
-    """Print each, wrapped for a terminal."""
-    for paragraph in paragraphs:
-        print(textwrap.fill(paragraph, 100))
+def wrapped(paragraph: str) -> str:
+    """`paragraph` in lines that fit a terminal."""
+    return textwrap.fill(paragraph, 100)

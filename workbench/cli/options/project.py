@@ -40,7 +40,7 @@ def project_sources(project: Project) -> Sequence[Excitation]:
     """The excitations to choose from. A project with goals alone offers the sources of those."""
     sources = project.sources or tuple(dict.fromkeys(goal.source for goal in project.goals))
     if not sources:
-        raise DesignError('the project has no source: add one to its "sources", such as {"kind": "line", "rho": 0}.')
+        raise DesignError("the project has no source: add one with `workbench edit --sources line`.")
     return sources
 
 
@@ -56,7 +56,7 @@ def add_accuracy(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--tolerance",
         type=float,
-        help="relative error to converge to (default: 1e-8, or 1e-3 in the low orders of a design cut into cells)",
+        help="relative error to converge to (default: 1e-8, or less for cells and copper)",
     )
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import xarray as xr
 
-from workbench.cli.options.output import check_output, print_paragraphs
+from workbench.cli.options.output import check_output, wrapped
 from workbench.cli.options.values import fraction
 from workbench.io.exporters.studies import study_columns, write_study
 from workbench.io.project import Project
@@ -35,7 +35,7 @@ def add_study(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--tolerance",
         type=float,
-        help="relative error to converge to (default: 1e-8, or 1e-3 in the low orders of sheets with cells or kinks)",
+        help="relative error to converge to (default: 1e-8, or less for cells, kinks and copper)",
     )
     parser.add_argument("-o", "--output", metavar="FILE", help="write every figure to a .csv or .nc (netCDF) file")
     add_workers(parser)
@@ -45,7 +45,7 @@ def study_options(project: Project, args: argparse.Namespace) -> dict[str, Any]:
     """The keyword arguments that every study takes, `goals` among them."""
     check_output("--output", args.output, ".csv", ".nc")
     if not project.goals and not project.sources:
-        raise DesignError('the project has no goal and no source: add one to its "sources", such as {"kind": "line"}.')
+        raise DesignError("the project has no goal and no source: add one with `workbench edit --sources line`.")
     try:
         marks = "aim" if args.marks == ["aim"] else args.marks and [fraction(word) for word in args.marks]
     except ValueError:
@@ -63,6 +63,6 @@ def report_study(found: xr.Dataset, args: argparse.Namespace, table: bool = True
         print("".join(f"{header:>{width}}" for header, width in zip(columns, widths, strict=True)))
         for row in zip(*columns.values(), strict=True):
             print("".join(f"{value:>{width}.6g}" for value, width in zip(row, widths, strict=True)))
-    print_paragraphs(found.attrs["summary"])
+    print(wrapped(found.attrs["summary"]))
     if args.output:
         write_study(found, args.output)
