@@ -10,7 +10,7 @@ dependencies:
   - matplotlib-base>=3.9
   - numpy>=2.1
   - psutil>=6.0
-  - scipy>=1.15
+  - scipy>=1.14.1
   - traitlets>=5.14
   - xarray>=2025.9
   - pip

@@ -86,8 +86,8 @@ def test_copper_is_not_rescaled_to_another_frequency(capsys):
 
 
 def test_the_search_may_choose_the_geometry():
-    geometry = "--free-radii --max-radius 0.8 --max-sheets 3"
-    assert run(f"synthesize blank --radii 0.3 --goal mode-purity {geometry} -K 1 --starts 1 --workers 1 -o g.json") == 0
+    geometry = "--free-radii --max-radius 0.8 --max-sheets 3 --workers 1"
+    assert run(f"synthesize blank --radii 0.3 --goal mode-purity aim=0.6 {geometry} -K 1 --starts 1 -o g.json") == 0
     radii = wb.load("g.json").design.radii
     assert len(radii) == 3
     assert max(radii) <= 0.8
