@@ -10,13 +10,13 @@ import ipywidgets as w
 
 from workbench.goals import Goal
 from workbench.model import Design, DesignError, Profile
-from workbench.realization.process import Process
 from workbench.synthesis.coefficients import coefficient_names
 from workbench.synthesis.influence import derivative_lengths
 from workbench.ui.kit.controls import Choice, Slider, Switch, bound
 from workbench.ui.kit.panel import Panel
 from workbench.ui.kit.parts import column, note, row, show
 from workbench.ui.kit.scales import SteadyLimit, largest
+from workbench.ui.state import knobs
 from workbench.ui.state.units import COMPONENTS, Unit, component_axis, component_name, sheet_unit
 
 # Higher orders are kept and solved, but get no slider.
@@ -134,14 +134,7 @@ class CoefficientPanel(Panel):
 
     def _set_coefficient(self, name: str, value: float) -> None:
         state = self.state
-        profile = state.tuning.profile(state.sheet, state.kind)
-        if name not in self._values:  # a late message from a slider that has since been hidden
-            raise DesignError(f"{name} is above this profile's K of {profile.K}: raise K first.")
-        coefficients = profile.coefficients
-        part = coefficients.real if component_axis(state.kind, state.lossy) == 1 else coefficients.imag
-        part[coefficient_names(profile.K).index(name)] = value
-        moved = state.tuning.with_profile(state.sheet, state.kind, Profile.from_coefficients(coefficients))
-        state.tune(moved, [(state.sheet, state.kind, name)])
+        state.tune(knobs.coefficient(state.sheet, state.kind, name, component_axis(state.kind, state.lossy)), value)
 
     def _lock(self, name: str, locked: bool) -> None:
         state = self.state
@@ -173,11 +166,9 @@ class CoefficientPanel(Panel):
         if not state.solution_for(tuning.design, tuning.source).converged:
             return "the field has not converged."
         if tuning.is_printed or any(goal.band for goal in goals):
-            lengths = state.background.get(
-                _sensitivities, tuning.design, goals, tuning.process if tuning.is_printed else None
-            )
+            lengths = state.background.get(_sensitivities, tuning.design, goals)
         else:
-            lengths = self._sensitivities(tuning.design, goals, None)
+            lengths = self._sensitivities(tuning.design, goals)
         if lengths is None or isinstance(lengths, str):
             return lengths
         longest = max(max(by_name.values()) for by_name in lengths.values())
@@ -186,9 +177,7 @@ class CoefficientPanel(Panel):
         return {name: length / longest for name, length in lengths[state.sheet, state.kind].items()}
 
 
-def _sensitivities(
-    design: Design, goals: tuple[Goal, ...], process: Process | None
-) -> dict[Any, dict[str, float]] | str:
+def _sensitivities(design: Design, goals: tuple[Goal, ...]) -> dict[Any, dict[str, float]] | str:
     try:
         return derivative_lengths(design, goals)[0]
     except DesignError as error:

@@ -12,10 +12,21 @@ from workbench.ui.kit.form import Field
 from workbench.ui.kit.panel import Panel
 from workbench.ui.kit.parts import column, note, row, show
 from workbench.ui.panels.goal_kinds import STEERED, controls_of, edited, value_of
+from workbench.ui.state.knobs import ANGLE_STRIDE, LENGTH_STRIDE, Knob
 from workbench.ui.state.units import DEGREES, GIGAHERTZ, WAVELENGTHS
 
 # The frequency slider's reach to either side, as a share of the frequency.
 _REACH = 0.15
+
+
+def _goal_knob(index: int, field: Field) -> Knob:
+    is_angle = field.unit is DEGREES
+    return Knob(
+        lambda tuning: value_of(tuning.project.goals[index], field.name),
+        lambda tuning, value: tuning.with_goal(index, edited(tuning.project.goals[index], field.name, value)),
+        ANGLE_STRIDE if is_angle else LENGTH_STRIDE,
+        turns=is_angle,
+    )
 
 
 class HoldPanel(Panel):
@@ -72,7 +83,7 @@ class HoldPanel(Panel):
         def write(value: float) -> None:
             if (index := self._goal_with(field.name)) is None:
                 raise DesignError(f"no goal under this source has a {label}: add one under Synthesise.")
-            state.tune(state.tuning.with_goal(index, edited(state.tuning.project.goals[index], field.name, value)))
+            state.tune(_goal_knob(index, field), value)
 
         slider: Callable[..., Slider] = partial(Slider, state, label, field.help, read, write)
         if field.unit is WAVELENGTHS:

@@ -13,8 +13,8 @@ from workbench.ui.kit.controls import Action, Choice, Entry, Slider, Switch, bou
 from workbench.ui.kit.panel import Panel
 from workbench.ui.kit.parts import heading, row, show
 from workbench.ui.panels.feeds import FeedPanel
+from workbench.ui.state import knobs
 from workbench.ui.state.core import State
-from workbench.ui.state.feeds import with_feed
 from workbench.ui.state.units import DEGREES
 
 
@@ -95,12 +95,11 @@ class SourcePosition(Panel):
         state = self.state
 
         def write(value: float) -> None:
-            feed, change = state.tuning.terms[state.term].feed, {name: value}
-            state.tune(
-                state.tuning.with_term(state.term, **change)
-                if feed is None
-                else with_feed(state.tuning, feed, **change)
-            )
+            if (feed := state.tuning.terms[state.term].feed) is None:
+                state.tune(knobs.source_place(state.term, name), value)
+            else:
+                placed = state.tuning.design.feeds[feed].replace(**{name: value})
+                state.move_feed(feed, placed.rho, placed.phi)
 
         return lambda: getattr(self._located(), name, 0.0), write
 

@@ -7,13 +7,13 @@ from functools import partial
 import ipywidgets as w
 
 from workbench.model import DesignError, checks
-from workbench.model.sheet import KINDS
 from workbench.ui.kit.controls import Action, Choice, Slider, Switch, bound
 from workbench.ui.kit.panel import Panel
 from workbench.ui.kit.parts import column, row, show
 from workbench.ui.panels.coefficients import CoefficientPanel
 from workbench.ui.panels.hold import HoldPanel
 from workbench.ui.panels.sources import SourcePosition
+from workbench.ui.state import knobs
 from workbench.ui.state.units import DEGREES
 
 
@@ -45,9 +45,7 @@ class SheetPanel(Panel):
             "rotate",
             "Turn this sheet about the axis, counter-clockwise.",
             lambda: state.tuning.notes[state.sheet].angle if state.tuning.notes else 0.0,
-            lambda angle: state.tune(
-                state.tuning.turned_to(state.sheet, angle), [(state.sheet, kind) for kind in KINDS]
-            ),
+            lambda angle: state.tune(knobs.rotation(state.sheet), angle),
             lambda: (-math.pi, math.pi),
             lambda: DEGREES,
         )
@@ -116,7 +114,7 @@ class RadiusPanel(Panel):
         tuning = self.state.tuning
         if index >= len(tuning.sheet_indices):  # a late message from a slider that has since been hidden
             raise DesignError(f"there is no sheet {index + 1}: add one with +.")
-        self.state.tune(tuning.with_radius(tuning.sheet_indices[index], radius))
+        self.state.tune(knobs.radius(tuning.sheet_indices[index]), radius)
 
 
 class TruncationPanel(Panel):

@@ -18,7 +18,7 @@ Task = tuple[Any, ...]
 
 
 class Background:
-    """Answers `get` at once, with None until the thread has worked the answer out.
+    """Answers `get` at once, with None until the thread, once it is `allowed`, has worked the answer out.
 
     Args:
         guarded: Holds the state's lock, and shows what its block raises.
@@ -38,6 +38,8 @@ class Background:
         self._thread: threading.Thread | None = None
         self._task: Task = ()
         self._moved = self._begun = 0.0
+        self.allowed = threading.Event()
+        self.allowed.set()
 
     @property
     def busy(self) -> bool:
@@ -86,6 +88,7 @@ class Background:
         return time.monotonic() - self._begun > (self._seconds() or float("inf"))
 
     def _work(self) -> None:
+        self.allowed.wait()
         while True:
             time.sleep(max(self._moved + REST_SECONDS - time.monotonic(), 0))
             with self._guarded():

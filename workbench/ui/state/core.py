@@ -3,7 +3,7 @@
 import asyncio
 import logging
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -24,13 +24,14 @@ from workbench.model.sheet import KINDS
 from workbench.model.sources import Excitation, as_sources, outermost_radius
 from workbench.plotting.quantities import QUANTITIES
 from workbench.support.extras import MissingExtraError
+from workbench.support.launch import Launch
+from workbench.ui.state import knobs
 from workbench.ui.state.allowance import Allowance, current_allowance
-from workbench.ui.state.background import Background, Task
-from workbench.ui.state.feeds import with_feed
+from workbench.ui.state.background import Background
 from workbench.ui.state.framing import revealing_angle
-from workbench.ui.state.frequency import with_frequency
 from workbench.ui.state.history import History
 from workbench.ui.state.holding import HeldMove
+from workbench.ui.state.knobs import Knob
 from workbench.ui.state.naming import renamed_if_edited
 from workbench.ui.state.solving import LIVE_M, LiveSolver
 from workbench.ui.state.tuning import Tuning
@@ -101,12 +102,14 @@ class State(t.HasTraits):
         super().__init__()
         self.history, self.lock, self.dragging = History(), threading.RLock(), False
         self.background = Background(self.guarded, self._background_changed, lambda: self.allowance.seconds)
+        if Launch.from_environment():
+            self.background.allowed.clear()
         self._solver = LiveSolver(self.background, current_allowance())
         self.dragged: object = None
         self.touched = ""
         self._gesture: object = None
         self._step: object = None
-        self._unpolished: tuple[Task, object] | None = None
+        self._unpolished: HeldMove | None = None
         self._pending: dict[tuple[object, object], Callable[[], object]] = {}
         self._result: tuple[Solution, xr.Dataset] | None = None
         self._show(Tuning(_as_project(project)), reframe=True)
@@ -208,20 +211,23 @@ class State(t.HasTraits):
             self.commit(tuning, reframe=True)
             self.bounds, self.units = {}, tuning.project.units or self.units
 
-    def tune(self, tuning: Tuning, fixed: Sequence[tuple[Any, ...]] = ()) -> None:
+    def tune(self, knob: Knob, *value: Any) -> None:
         """Commit a move of the hand. While `holding`, the unlocked coefficients are re-optimised first.
 
         Args:
-            tuning: `state.tuning` with the dragged value changed.
-            fixed: What the hand has set, as (sheet, kind) or (sheet, kind, name), which must stay as it is.
+            knob: What is moved.
+            *value: Its new numbers.
         """
+        tuning = knob.write(self.tuning, *value)
         if not self.holding or not tuning.project.goals:
             self.commit(tuning)
             return
         self.allowance.check(tuning.checked())
-        move, step, obstacle = HeldMove.of(tuning, fixed, self.bounds), self._step or object(), None
+        step, last, obstacle = self._step or object(), self._unpolished, None
+        start = last.start if last and last.step == step and last.is_jump else self.tuning
+        move = HeldMove(knob, value, start, step, self.bounds, self._solver.reference_for(tuning.design))
         try:
-            tuning = move.followed(tuning, self._solver.reference_for(tuning.design))
+            tuning = move.followed(tuning)
         except DesignError as error:  # the hand is obeyed all the same
             obstacle = error
         with self.lock, self.hold_trait_notifications():
@@ -229,16 +235,16 @@ class State(t.HasTraits):
             if obstacle:
                 self.message = Message(f"The goals are not being held: {self.worded(obstacle)}", "error")
             else:
-                self._unpolished = (move.polished, self.tuning, self.background), step
+                self._unpolished = move
                 self._polish()
 
     def _polish(self) -> None:
         """Ask for the polish of the last held move, or take it into that move's step of undo if it is ready."""
-        if self._unpolished and not self.dragging:
-            task, step = self._unpolished
-            if polished := self.background.get(*task, first=True):
+        if (move := self._unpolished) and not self.dragging:
+            polished = self.background.get(move.polished, self.tuning, self.background, first=True)
+            if polished:
                 self._unpolished = None
-                self.commit(polished, step)
+                self.commit(polished, move.step)
 
     def move_source(self, term: int, rho: float, phi: float) -> None:
         """`tune` the place of a line source, or of the feed that a port drives.
@@ -249,7 +255,7 @@ class State(t.HasTraits):
             phi: In radians.
         """
         if (feed := self.tuning.terms[term].feed) is None:
-            self.tune(self.tuning.with_term(term, rho=rho, phi=phi))
+            self.tune(knobs.source_place(term, "rho", "phi"), rho, phi)
         else:
             self.move_feed(feed, rho, phi)
 
@@ -261,7 +267,7 @@ class State(t.HasTraits):
             rho: In wavelengths.
             phi: In radians.
         """
-        self.tune(with_feed(self.tuning, index, rho=rho, phi=phi))
+        self.tune(knobs.feed_place(index), rho, phi)
 
     def move_frequency(self, frequency: float, in_mm: bool = False) -> None:
         """`tune` the frequency. Boards, copper, pins and the height keep their size in mm.
@@ -271,7 +277,7 @@ class State(t.HasTraits):
             in_mm: Keep every length in mm, as mm mode and a printed design always do. Otherwise radii and positions
                 stay as they are in wavelengths.
         """
-        self.tune(with_frequency(self.tuning, frequency, in_mm or self.units == "SI"))
+        self.tune(knobs.frequency(self.tuning, in_mm or self.units == "SI"), frequency)
 
     def move_profile(self, profile: Profile) -> None:
         """`tune` the shape of the chosen sheet.
@@ -279,7 +285,7 @@ class State(t.HasTraits):
         Args:
             profile: Takes the place of its profile of the chosen `kind`.
         """
-        self.tune(self.tuning.with_profile(self.sheet, self.kind, profile), [(self.sheet, self.kind)])
+        self.tune(knobs.shape(self.sheet, self.kind, profile.K), *profile.coefficients.tolist())
 
     def reset(self) -> None:
         """Go back to the project as it was opened."""
@@ -377,6 +383,7 @@ class State(t.HasTraits):
     def wait(self) -> None:
         """Block until the background has solved the copper, searched the bands and polished a held design."""
         self.flush()
+        self.attend()
         self.background.wait()
 
     def _background_changed(self, answered: bool) -> None:
@@ -454,6 +461,10 @@ class State(t.HasTraits):
                 with self.guarded():
                     action()
                 self._step = None
+
+    def attend(self) -> None:
+        """The browser has drawn the page. A served page loses what is sent while it loads, so the background waits."""
+        self.background.allowed.set()
 
     def press(self) -> None:
         """A drag begins. Until `forget_gesture`, each control's edits are one step of undo."""

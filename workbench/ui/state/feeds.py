@@ -19,9 +19,15 @@ def default_height_mm(design: Design) -> float:
     return float(f"{100 * design.wavelength:.2g}")
 
 
+def feed_at(tuning: Tuning, index: int) -> CoaxFeed:
+    if not 0 <= index < len(tuning.design.feeds):
+        raise DesignError(f"there is no feed {index + 1}: add one under Sources.")
+    return tuning.design.feeds[index]
+
+
 def with_feed(tuning: Tuning, index: int, **changes: Any) -> Tuning:
-    feeds = _feeds_including(tuning, index)
-    feeds[index] = feeds[index].replace(**changes)
+    feeds = list(tuning.design.feeds)
+    feeds[index] = feed_at(tuning, index).replace(**changes)
     return tuning.with_design(feeds=feeds)
 
 
@@ -47,8 +53,7 @@ def with_feed_added(tuning: Tuning) -> Tuning:
 
 def with_feed_removed(tuning: Tuning, index: int) -> Tuning:
     """Without one feed, its port or their goals. A port that was the only source leaves a line source behind."""
-    feeds = _feeds_including(tuning, index)
-    gone = feeds.pop(index)
+    gone, feeds = feed_at(tuning, index), [*tuning.design.feeds[:index], *tuning.design.feeds[index + 1 :]]
     alone = all(term.feed == index for source in tuning.project.sources for term in as_sources(source))
 
     def moved(term: Source) -> list[Source]:
@@ -66,12 +71,6 @@ def _with_terms(tuning: Tuning, moved: Callable[[Source], list[Source]]) -> Tuni
         with suppress(DesignError):  # it has no source left, or it needs a port
             goals.append(replace(goal, source=sources[goal.source]))
     return tuning.with_project(sources=list(filter(None, sources.values())), goals=goals)
-
-
-def _feeds_including(tuning: Tuning, index: int) -> list[CoaxFeed]:
-    if not 0 <= index < len(tuning.design.feeds):
-        raise DesignError(f"there is no feed {index + 1}: add one under Sources.")
-    return list(tuning.design.feeds)
 
 
 def _places(core: float) -> Iterator[tuple[float, float]]:
