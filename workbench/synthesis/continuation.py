@@ -1,5 +1,6 @@
 """Keep a design at its goals while something else about it changes."""
 
+import math
 import threading
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -14,11 +15,12 @@ from workbench.goals.base import as_goals
 from workbench.model import Design, DesignError, PlaneWave, SteppedProfile, checks
 from workbench.model.design import as_design
 from workbench.support.blas import single_threaded
-from workbench.synthesis.bounds import allowed_present
+from workbench.synthesis.bounds import Bounds, allowed_present
 from workbench.synthesis.correction import corrected, on_boards
-from workbench.synthesis.descent import Candidate, descend
+from workbench.synthesis.descent import Candidate, _checked, _step
 from workbench.synthesis.freedom import Freedom, Lock, variables_for
 from workbench.synthesis.laws import Fabrication, Printer
+from workbench.synthesis.objective import Objective
 from workbench.synthesis.optimizer import synthesize
 from workbench.synthesis.posing import for_process, power_guards
 from workbench.synthesis.problem import Problem
@@ -27,7 +29,9 @@ MAX_STEPS = 10_000
 MAX_MOVES = 100_000
 
 # The start is near the answer, so the first step may be bold. The ridge keeps the sliders from wandering.
-_DAMPING, _RIDGE = 0.01, 0.01
+_DAMPING, _RIDGE = 0.03, 0.015
+# A step that gains less than this share of the cost is the last.
+_SETTLED = 0.02
 # A firm floor on the power throws the design off its path wherever the path dips below it.
 _GUARD_WEIGHT = 0.002
 
@@ -37,7 +41,7 @@ def hold_goals(
     goals: Goal | Sequence[Goal],
     locked: Lock | Iterable[Lock] = (),
     *,
-    steps: int = 6,
+    steps: int = 12,
     seconds: float | None = None,
     polish: bool = False,
     process: Fabrication | None = None,
@@ -56,7 +60,7 @@ def hold_goals(
         design: The design just after the change. Its radii, and any bare or stepped sheets, stay as they are.
         goals: One goal or a list. A band is held at a few of its frequencies, or when polishing at its worst.
         locked: What must not change, as in `synthesize`: `2` is all of sheet 2, and `(0, "q1")` one coefficient.
-        steps: How many Levenberg–Marquardt steps to take.
+        steps: The most Levenberg–Marquardt steps to take. It stops sooner once they gain little.
         seconds: Begin no more steps after this long.
         polish: Go on until the design settles, as `synthesize` does with `refine`. Printed rings are then tuned on
             their copper, which takes seconds; otherwise on the fast model.
@@ -92,8 +96,9 @@ def hold_goals(
         unprinted, freedom = for_process(design, goals, freedom, process)
         problem = _problem(unprinted, goals + _guards(unprinted, goals, min_power), freedom).nominal
         x = allowed_present(problem.variables)
-        # With no steps this only raises M as far as the design needs.
-        M = descend(problem, problem, Candidate(x, x, problem.next_M(problem.least_M))).M
+        M = problem.next_M(problem.least_M)
+        objective = Objective(problem, M)
+        M, *_ = _checked(problem, M, point := objective(x))
         if process is not None:
             problem = on_boards(problem, x)
             if reference is not None and len(as_design(reference).sheets) == len(design.sheets):
@@ -101,13 +106,18 @@ def hold_goals(
                 known = _corrections(reference, problem.printer, M)
                 tuned = {p.sheet: known[p.sheet] for p in problem.variables.profiles if p.sheet in known}
                 problem = replace(problem, corrections={scale: tuned for scale, _ in problem.conditions})
-        scale = max(goal.weight for goal in goals) ** 0.5
-        candidate = Candidate(x, x, M, scale * _RIDGE, steps, damping=scale**2 * _DAMPING)
-        while candidate.steps_left and not (cancel and cancel.is_set()):
-            candidate = descend(problem, problem, candidate)
-            if seconds is not None and time.monotonic() - began > seconds:
+        if process is not None or M > problem.next_M(problem.least_M):
+            point = (objective := Objective(problem, M))(x)
+        weight, bounds = max(goal.weight for goal in goals), Bounds(problem.variables, x)
+        start, damping = Candidate(x, x, M, weight**0.5 * _RIDGE), weight * _DAMPING
+        for taken in range(steps):
+            if (cancel and cancel.is_set()) or (taken and time.monotonic() - began > (seconds or math.inf)):
                 break
-        return problem.printed_at(candidate.x)
+            before = point.cost + start.penalty(point.x)
+            point, damping = _step(objective, bounds, start, point, damping)
+            if taken > 1 and point.cost + start.penalty(point.x) >= (1 - _SETTLED) * before:
+                break
+        return problem.printed_at(point.x)
 
 
 def hold_goals_along(
