@@ -69,12 +69,12 @@ def test_cancelling_gives_the_design_back_and_a_time_limit_one_step():
 )
 def test_a_path_holds_bands_and_ports(blank, goal, slack):
     def move(design, radius):
-        return design.with_sheet(0, radius=radius)
+        return design.with_sheet(2, radius=radius)
 
     start = wb.synthesize(blank, goal, K=1, starts=2, workers=1, max_inductive=0).design
-    path = hold_goals_along(start, goal, [0.41, 0.42, 0.43], move, max_inductive=0)
-    assert [design.radii[0] for design in path] == [0.41, 0.42, 0.43]
-    assert value(move(start, 0.43), goal) < min(value(start, goal), goal.aim or 1) - slack < value(path[-1], goal)
+    path = hold_goals_along(start, goal, [0.91, 0.92, 0.93], move, max_inductive=0)
+    assert [design.radii[2] for design in path] == [0.91, 0.92, 0.93]
+    assert value(move(start, 0.93), goal) < min(value(start, goal), goal.aim or 1) - slack < value(path[-1], goal)
 
 
 def test_printed_rings_are_cut_again_and_hold_on_copper():

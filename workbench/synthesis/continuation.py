@@ -106,7 +106,7 @@ def hold_goals(
                 known = _corrections(reference, problem.printer, M)
                 tuned = {p.sheet: known[p.sheet] for p in problem.variables.profiles if p.sheet in known}
                 problem = replace(problem, corrections={scale: tuned for scale, _ in problem.conditions})
-        if process is not None or M > problem.next_M(problem.least_M):
+        if process is not None or problem.next_M(problem.least_M) < M:
             point = (objective := Objective(problem, M))(x)
         weight, bounds = max(goal.weight for goal in goals), Bounds(problem.variables, x)
         start, damping = Candidate(x, x, M, weight**0.5 * _RIDGE), weight * _DAMPING
