@@ -10,7 +10,6 @@ import time
 import numpy as np
 
 import workbench as wb
-from workbench.synthesis.continuation import hold_goals
 
 MOVES = 20
 
@@ -62,7 +61,7 @@ def main() -> int:
         design, figures, holding, solving = project.design, [], [], []
         for t in np.arange(1, MOVES + 1) / MOVES:
             design, goals, locked = move(project, design, t)
-            design, seconds = timed(hold_goals, design, goals, locked)
+            design, seconds = timed(wb.hold_goals, design, goals, locked)
             (figure,), solve = timed(wb.evaluate, design, goals)
             figures, holding, solving = [*figures, figure], [*holding, seconds], [*solving, solve]
         (plain,), goal = wb.evaluate(*move(project, project.design, 1)[:2]), figures[0].goal

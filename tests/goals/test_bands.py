@@ -106,6 +106,17 @@ def test_a_broadband_device_takes_few_solves_which_goals_share():
     assert figures[0].value == pytest.approx(wb.evaluate(BROAD, goals[0])[0].value, abs=1e-6)
 
 
+def test_copper_takes_few_solves_and_says_that_it_is_copper():
+    printed = wb.Process().printed(wb.Design([wb.Sheet(0.35, wb.Profile(1.2j, [0.6j]))]))
+    goal = wb.ModePurity(CENTRE, 0, band=(9e9, 11e9))
+    (figure,), solved = counted(printed, [goal])
+    assert len(solved) <= 10
+    assert figure.converged
+    assert figure.value <= swept(printed, goal, 7).min()
+    assert figure.text.endswith("% on copper")
+    assert wb.evaluate(wb.fast_model(printed), goal.replace(band=None))[0].text.endswith("% (fast model)")
+
+
 def test_an_executor_gives_the_same_figures():
     goals = [wb.ModePurity(CENTRE, 0, band=BAND), wb.Beam(wb.LineSource(0.1), band=(11e9, 11.5e9))]
     with ThreadPoolExecutor(2) as executor:

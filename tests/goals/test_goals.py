@@ -12,7 +12,6 @@ from scipy import special
 import workbench as wb
 from tests.devices import random_design
 from workbench.engine.convergence import solve_modes
-from workbench.goals import Isolation, ReturnLoss
 from workbench.goals.merit import desired_field, figure_of
 from workbench.goals.records import GOAL_KINDS, goal_from_record, goal_to_record
 
@@ -179,8 +178,8 @@ def test_every_kind_of_goal_survives_json():
         wb.Beam(CENTRE, 0.1, aim=12),
         wb.Cloak(wb.PlaneWave(1), layers=2),
         wb.RadiatedPower(CENTRE, aim=2),
-        ReturnLoss(wb.Port(1), aim=15, band=(9e9, 11e9)),
-        Isolation([wb.Port(0), wb.Port(2, 1j)]),
+        wb.ReturnLoss(wb.Port(1), aim=15, band=(9e9, 11e9)),
+        wb.Isolation([wb.Port(0), wb.Port(2, 1j)]),
     ]
     assert {type(goal) for goal in goals} == set(GOAL_KINDS.values())
     assert [goal_from_record(json.loads(json.dumps(goal_to_record(goal)))) for goal in goals] == goals
@@ -203,8 +202,8 @@ def test_records_refuse_code_and_name_mistakes():
         (wb.Beam(CENTRE, aim=10), 14, 10, "dB"),
         (wb.Beam(CENTRE, aim=13.5), 14, 13, "dB"),
         (wb.Cloak(wb.PlaneWave()), 20, 17, "dB"),
-        (ReturnLoss(wb.Port()), 20, 17, "dB"),
-        (Isolation(wb.Port()), 1, 0.5, "dB"),
+        (wb.ReturnLoss(wb.Port()), 20, 17, "dB"),
+        (wb.Isolation(wb.Port()), 1, 0.5, "dB"),
         (wb.ModePurity(CENTRE), 0.9, 0.81, "1"),
         (wb.MatchField(CENTRE, OFFSET), 0.02, 0.12, "1"),
         (wb.MatchField(CENTRE, OFFSET, aim=0.3), 0.02, 0.3, "1"),

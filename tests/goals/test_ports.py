@@ -1,6 +1,7 @@
 """Goals with feeds, against the port matrix and the power budget; their derivatives against differences."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -9,8 +10,6 @@ from hypothesis import strategies as st
 
 import workbench as wb
 from tests.devices import random_design
-from workbench.engine.feeds.ports import port_matrix
-from workbench.goals import Isolation, ReturnLoss
 
 PORT = wb.Port(0)
 BARE = wb.Design(feeds=[wb.CoaxFeed(0.25, phi) for phi in (0, 2, 4.5)], height_mm=3)
@@ -25,19 +24,19 @@ def value(design, goal):
 
 @pytest.mark.parametrize("design", [FED, BARE])
 def test_figures_are_those_of_the_port_matrix(design):
-    s = port_matrix(design).values
+    s = wb.port_matrix(design).values
     loss = -20 * np.log10(np.abs(s))
-    assert value(design, ReturnLoss(wb.Port(1, 3j), aim=10)) == pytest.approx(loss[1, 1])
-    assert value(design, Isolation(wb.Port(1, 3j))) == pytest.approx(min(loss[0, 1], loss[2, 1]))
+    assert value(design, wb.ReturnLoss(wb.Port(1, 3j), aim=10)) == pytest.approx(loss[1, 1])
+    assert value(design, wb.Isolation(wb.Port(1, 3j))) == pytest.approx(min(loss[0, 1], loss[2, 1]))
     pair, share = [PORT, wb.Port(2, 2j)], np.abs(s @ [1, 0, 2j]) ** 2 / 5
-    assert value(design, ReturnLoss(pair)) == pytest.approx(-10 * math.log10(share[0] + share[2]))
-    assert value(design, Isolation(pair)) == pytest.approx(-10 * math.log10(share[1]))
+    assert value(design, wb.ReturnLoss(pair)) == pytest.approx(-10 * math.log10(share[0] + share[2]))
+    assert value(design, wb.Isolation(pair)) == pytest.approx(-10 * math.log10(share[1]))
 
 
 @pytest.mark.parametrize("design", [FED, BARE])
 def test_the_other_goals_take_a_port(design):
     result = wb.solve(design, PORT)
-    power, bare = wb.power(result), 1 - np.sum(np.abs(port_matrix(BARE).values[:, 0]) ** 2)
+    power, bare = wb.power(result), 1 - np.sum(np.abs(wb.port_matrix(BARE).values[:, 0]) ** 2)
     assert value(design, wb.RadiatedPower(PORT)) == pytest.approx(power.radiated.item() / bare)
     assert value(design, wb.ModePurity(PORT, 1)) == pytest.approx(power.mode_fraction.sel(mode=1).item())
     assert 10 ** (value(design, wb.Beam(PORT, 1)) / 10) == pytest.approx(wb.far_field(result, 1).directivity.item())
@@ -59,24 +58,24 @@ def test_a_cloak_hides_the_feeds():
 
 def test_the_worst_match_in_a_band_is_no_better_than_a_sweep():
     design = FED.replace(sheets=[wb.Sheet(0.6, 1j), wb.Sheet(0.85, wb.Profile(0.7j, [0.3j]))])
-    goals = [kind(PORT, band=(9e9, 11e9)) for kind in (ReturnLoss, Isolation, wb.RadiatedPower)]
-    loss = -20 * np.log10(np.abs(port_matrix(design, np.linspace(9e9, 11e9, 41)).values[..., 0]))
+    goals = [kind(PORT, band=(9e9, 11e9)) for kind in (wb.ReturnLoss, wb.Isolation, wb.RadiatedPower)]
+    loss = -20 * np.log10(np.abs(wb.port_matrix(design, np.linspace(9e9, 11e9, 41)).values[..., 0]))
     matched, isolated, power = wb.evaluate(design, goals)
     assert all(figure.converged for figure in (matched, isolated, power))
     assert loss[:, 0].min() - 0.05 < matched.value <= loss[:, 0].min() + 1e-7
     assert loss[:, 1:].min() - 0.05 < isolated.value <= loss[:, 1:].min() + 1e-7
 
 
-@given(st.integers(0, 1000), st.sampled_from([None, 2, 20]), st.sampled_from([ReturnLoss, Isolation, wb.Beam]))
+@given(st.integers(0, 1000), st.sampled_from([None, 2, 20]), st.sampled_from([wb.ReturnLoss, wb.Isolation, wb.Beam]))
 def test_residuals_have_exact_derivatives(seed, aim, kind):
-    reading, misfit = kind([PORT, wb.Port(1, 1j)] if kind is ReturnLoss else PORT, aim=aim).misfit(FED, 3)
+    reading, misfit = kind([PORT, wb.Port(1, 1j)] if kind is wb.ReturnLoss else PORT, aim=aim).misfit(FED, 3)
     size, rng = 3 if reading.returned else 2 * reading.outer + 1, np.random.default_rng(seed)
     waves, changes = (rng.standard_normal((*shape, size, 2)) @ [0.4, 0.4j] for shape in [(2,), (2, 4)])
     ahead, behind = (misfit.residual(waves[:, None] + step * changes) for step in (1e-7, -1e-7))
     np.testing.assert_allclose(misfit.derivative(waves, changes), (ahead - behind) / 2e-7, atol=1e-6)
 
 
-@pytest.mark.parametrize("kind", [ReturnLoss, Isolation])
+@pytest.mark.parametrize("kind", [wb.ReturnLoss, wb.Isolation])
 def test_the_pull_ends_a_little_beyond_the_aim(kind):
     _, misfit = kind(PORT, aim=20).misfit(FED, 3)
     at_aim, beyond = (misfit.residual(np.full(3, 10 ** (-loss / 20) + 0j)) for loss in (20, 22))
@@ -89,18 +88,17 @@ def test_the_pull_ends_a_little_beyond_the_aim(kind):
     [
         (FED, wb.LowReflection(PORT), "use ReturnLoss"),
         (FED, wb.LowReflection(wb.LineSource()), "use ReturnLoss"),
-        (FED.replace(feeds=FED.feeds[:1]), Isolation(PORT), "not driven"),
-        (FED, ReturnLoss([PORT, wb.Port(0, -1), wb.Port(1, 0)]), "cancel"),
-        (FED, ReturnLoss(PORT, band=(10e9, 60e9)), "at 60 GHz.*height"),
+        (FED.replace(feeds=FED.feeds[:1]), wb.Isolation(PORT), "not driven"),
+        (FED, wb.ReturnLoss([PORT, wb.Port(0, -1), wb.Port(1, 0)]), "cancel"),
+        (FED, wb.ReturnLoss(PORT, band=(10e9, 60e9)), "at 60 GHz.*height"),
     ],
 )
 def test_a_goal_that_does_not_fit_the_feeds_says_why(design, goal, words):
-    with pytest.raises(wb.DesignError, match=words):
-        raise wb.DesignError(wb.evaluate(design, goal)[0].problem)
+    assert re.search(words, wb.evaluate(design, goal)[0].problem)
 
 
 @pytest.mark.parametrize(
-    "make", [lambda: ReturnLoss(wb.LineSource()), lambda: wb.Cloak(PORT), lambda: wb.MatchField(PORT, PORT)]
+    "make", [lambda: wb.ReturnLoss(wb.LineSource()), lambda: wb.Cloak(PORT), lambda: wb.MatchField(PORT, PORT)]
 )
 def test_a_source_of_the_wrong_kind_is_refused(make):
     with pytest.raises(wb.DesignError, match="Port"):

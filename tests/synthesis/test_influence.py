@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from workbench.goals import ReturnLoss
 from workbench.model.dispersion import at_frequency
 
 CENTRE = wb.LineSource()
@@ -35,7 +34,7 @@ def test_in_a_band(band):
 def test_at_a_port_whose_aim_is_met():
     fed = DESIGN.replace(feeds=[wb.CoaxFeed(0.1)], height_mm=3)
     ahead, behind = (wb.port_matrix(fed.with_sheet(1, electric=nudged(s))).item() for s in (1e-5, -1e-5))
-    assert q1(fed, ReturnLoss(wb.Port(), aim=0), 1) == pytest.approx(abs(ahead - behind) / 2e-5, rel=1e-5)
+    assert q1(fed, wb.ReturnLoss(wb.Port(), aim=0), 1) == pytest.approx(abs(ahead - behind) / 2e-5, rel=1e-5)
 
 
 @pytest.mark.parametrize("frequency", [10e9, 10.4e9])

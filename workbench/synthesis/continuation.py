@@ -17,7 +17,7 @@ from workbench.model.design import as_design
 from workbench.support.blas import single_threaded
 from workbench.synthesis.bounds import Bounds, allowed_present
 from workbench.synthesis.correction import corrected, on_boards
-from workbench.synthesis.descent import Candidate, _checked, _step
+from workbench.synthesis.descent import Candidate, confirmed_order, step_down
 from workbench.synthesis.freedom import Freedom, Lock, variables_for
 from workbench.synthesis.laws import Fabrication, Printer
 from workbench.synthesis.objective import Objective
@@ -98,7 +98,7 @@ def hold_goals(
         x = allowed_present(problem.variables)
         M = problem.next_M(problem.least_M)
         objective = Objective(problem, M)
-        M, *_ = _checked(problem, M, point := objective(x))
+        M, *_ = confirmed_order(problem, M, point := objective(x))
         if process is not None:
             problem = on_boards(problem, x)
             if reference is not None and len(as_design(reference).sheets) == len(design.sheets):
@@ -114,7 +114,7 @@ def hold_goals(
             if (cancel and cancel.is_set()) or (taken and time.monotonic() - began > (seconds or math.inf)):
                 break
             before = point.cost + start.penalty(point.x)
-            point, damping = _step(objective, bounds, start, point, damping)
+            point, damping = step_down(objective, bounds, start, point, damping)
             if taken > 1 and point.cost + start.penalty(point.x) >= (1 - _SETTLED) * before:
                 break
         return problem.printed_at(point.x)

@@ -11,7 +11,7 @@ from workbench.engine.dataset import labels
 from workbench.engine.fast_model import Site, fast_model, patch_table
 from workbench.goals.base import Goal, as_goals
 from workbench.goals.merit import figures_of
-from workbench.model import Design, DesignError, Profile, SteppedProfile
+from workbench.model import Design, DesignError, SteppedProfile
 from workbench.model.design import as_design
 from workbench.model.dispersion import at_frequency
 from workbench.model.sheet import KINDS, lossless_unit
@@ -52,7 +52,11 @@ def sensitivity(design: Design, goals: Goal | Sequence[Goal]) -> xr.DataArray:
     values = np.full((len(kinds), len(design.sheets), len(names)), np.nan)
     for (sheet, kind), by_name in lengths.items():
         values[kinds.index(kind), sheet, [names.index(name) for name in by_name]] = list(by_name.values())
-    attrs = labels("sensitivity", "1") | {"M": M, "converged": int(converged), "sheet_model": fast_model(design).sheet_model}
+    attrs = labels("sensitivity", "1") | {
+        "M": M,
+        "converged": int(converged),
+        "sheet_model": fast_model(design).sheet_model,
+    }
     coords = {"kind": kinds, "sheet": range(len(design.sheets)), "coefficient": names}
     return xr.DataArray(values, coords, tuple(coords), "sensitivity", attrs)
 
