@@ -83,6 +83,11 @@ def test_printed_rings_are_cut_again_and_hold_on_copper():
     assert (corrected.sheet_model, corrected.radii) == ("copper", pytest.approx(moved.radii))
     assert value(moved, goal) < value(modelled, goal)
     assert 1 - value(corrected, goal) < 0.3 * (1 - value(moved, goal))
+    # At the reference itself the corrected model is exact, so only the uncorrected one is led astray.
+    astray, kept = (
+        value(wb.hold_goals(start, goal, process=process, reference=known), goal) for known in (None, start)
+    )
+    assert astray < value(start, goal) - 1e-4 < kept
     with pytest.raises(wb.DesignError, match="give a process"):
         wb.hold_goals(moved, goal)
 

@@ -120,7 +120,7 @@ class BandSearch:
             block = np.array([np.append(s.amplitudes, _SHEET_WEIGHT * resized(s.on_sheets, order)) for s in snapshots])
             blocks.append(block / (np.median(np.linalg.norm(block[:5], axis=1)) or 1))
             blocks.append(np.array([snapshot.returned for snapshot in snapshots]))
-        return np.linalg.qr(np.hstack(blocks).T, mode="r").T
+        return np.linalg.qr(np.hstack(blocks).T).R.T
 
     def _minima(self, fit: RationalFit, tolerance: float) -> list[float]:
         """Where each goal is worst according to `fit`, unless a sample is as bad."""

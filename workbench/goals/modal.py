@@ -189,4 +189,4 @@ def _at_equal_power(targets: tuple[Source, ...], solution: Solution, free_phase:
         np.linalg.norm(actual) / np.linalg.norm(wanted) * np.exp(1j * free_phase * np.angle(np.vdot(wanted, actual)))
     )
     arriving = [source for source in solution.sources if source.comes_from_afar]
-    return *(replace(target, amplitude=scale * target.amplitude) for target in targets), *arriving
+    return *(replace(target, amplitude=scale * target.amplitude) for target in targets), *arriving  # type: ignore[type-var]

@@ -33,7 +33,8 @@ class Reading(NamedTuple):
 
     def __or__(self, other: "Reading") -> "Reading":
         """The least reading that holds both."""
-        outer, core = (max((r[i] for r in (self, other) if r[i] is not None), default=None) for i in (0, 1))
+        pairs = (self.outer, other.outer), (self.core, other.core)
+        outer, core = (max((order for order in pair if order is not None), default=None) for pair in pairs)
         return Reading(outer, core, self.returned or other.returned)
 
     def narrowed(self, amplitudes: np.ndarray, part: "Reading") -> np.ndarray:

@@ -84,13 +84,13 @@ def hold_goals(
     steps = checks.whole_number("steps", steps, 1, MAX_STEPS)
     seconds = None if seconds is None else checks.positive_number("seconds", seconds)
     min_power = None if min_power is None else checks.non_negative("min_power", min_power)
-    bounds: dict[str, Any] = {"max_susceptance": max_susceptance, "max_inductive": max_inductive}
-    freedom = _freedom(design, Freedom(locked=locked, refine=True, **bounds))
+    limits: dict[str, Any] = {"max_susceptance": max_susceptance, "max_inductive": max_inductive}
+    freedom = _freedom(design, Freedom(locked=locked, refine=True, **limits))
     # Holding never prints a design that is not printed yet.
     process = process if any(sheet.ring is not None for sheet in design.sheets) else None
     if polish:
-        options = bounds | {"time_limit": seconds, "process": process, "min_power": min_power, "cancel": cancel}
-        return synthesize(design, goals, refine=True, locked=freedom.locked, workers=1, **options).design
+        limits |= {"time_limit": seconds, "process": process, "min_power": min_power, "cancel": cancel}
+        return synthesize(design, goals, refine=True, locked=freedom.locked, workers=1, **limits).design
 
     with single_threaded():
         unprinted, freedom = for_process(design, goals, freedom, process)
@@ -103,9 +103,10 @@ def hold_goals(
             problem = on_boards(problem, x)
             if reference is not None and len(as_design(reference).sheets) == len(design.sheets):
                 # The copper has been solved at one frequency, and what the model lacks changes slowly.
-                known = _corrections(reference, problem.printer, M)
-                tuned = {p.sheet: known[p.sheet] for p in problem.variables.profiles if p.sheet in known}
-                problem = replace(problem, corrections={scale: tuned for scale, _ in problem.conditions})
+                tuned = {profile.sheet for profile in problem.variables.profiles}
+                known = _corrections(reference, problem.printer, M)  # type: ignore[arg-type]
+                lacking = {pair: matrix for pair, matrix in known.items() if tuned.intersection(pair)}
+                problem = replace(problem, corrections={scale: lacking for scale, _ in problem.conditions})
         if process is not None or problem.next_M(problem.least_M) < M:
             point = (objective := Objective(problem, M))(x)
         weight, bounds = max(goal.weight for goal in goals), Bounds(problem.variables, x)
@@ -176,8 +177,8 @@ def _guards(design: Design, goals: tuple[Goal, ...], min_power: float | None) ->
 
 
 @lru_cache(maxsize=4)
-def _corrections(reference: Design, printer: Printer, M: int) -> Mapping[int, np.ndarray]:
-    """What the fast model lacks on each ring of `reference`."""
+def _corrections(reference: Design, printer: Printer, M: int) -> Mapping[tuple[int, int], np.ndarray]:
+    """What the fast model lacks on and between the rings of `reference`."""
     unprinted = printer.unprinted(reference)
     freedom = replace(_freedom(unprinted, Freedom(refine=True)), printer=printer)
     # The matrices do not depend on the goal.

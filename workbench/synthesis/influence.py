@@ -71,7 +71,7 @@ def derivative_lengths(
     for index, sheet in enumerate(design.sheets):
         parts, law = sheet.profiles, ideal_law
         if sheet.ring is not None and sheet.ring.profile is not None and sheet.ring:
-            parts, law = {"electric": sheet.ring.profile}, partial(_ring_law, design, index)  # type: ignore[assignment]
+            parts, law = {"electric": sheet.ring.profile}, partial(_ring_law, design, index)
             smooth = smooth.with_sheet(index, **parts)
         for kind, profile in parts.items():
             if isinstance(profile, SteppedProfile):
@@ -110,7 +110,8 @@ def _ring_law(design: Design, sheet: int, susceptance: np.ndarray, scale: float,
         for there in (design, at_frequency(design, scale * design.frequency))
     )
     # The susceptance grows as the logarithm of the gap, until the patches resonate.
-    lengths = ring.period_mm - np.geomspace(*(ring.period_mm - np.array([own.shortest_mm, own.longest_mm])), _LENGTHS)
+    period = ring.period_mm
+    lengths = period - np.geomspace(period - own.shortest_mm, period - own.longest_mm, _LENGTHS)
     cut_to = own(lengths)[0].imag
     rising = np.logical_and.accumulate(np.diff(cut_to, prepend=0) > 0)
     curves = CubicSpline(cut_to[rising], scaled(lengths[rising]), axis=1)
