@@ -91,6 +91,7 @@ class Amplitudes:
         M, self._layers, self._which = background.M, layers, 0 if regular else 1
         half = np.exp(background.logs[self._which, layers, M:] + log[M:].T)
         self._scale = np.concatenate([half[:, :0:-1], half], axis=1)
+        self._overflows = not np.isfinite(self._scale).all()
         self._own, self._core = np.zeros_like(self._scale), layers == 0
         if background.pins is not None:
             rho = np.abs(background.pins.centres)[:, None, None]
@@ -102,7 +103,10 @@ class Amplitudes:
     def of(self, waves: tuple[Wave, Wave], feeds: FeedState | None) -> np.ndarray:
         """(place, mode). A scale may be infinite where the factor is zero."""
         factor = waves[self._which].factor[self._layers]
-        amplitudes = np.where(factor == 0, 0, factor * self._scale) + self._own
+        amplitudes = factor * self._scale
+        if self._overflows:
+            amplitudes[factor == 0] = 0
+        amplitudes += self._own
         if feeds is not None and self._reaches.any():
             factors, logs = feeds.about_axis(factor.shape[1] // 2, not self._which)
             amplitudes[self._core] += (

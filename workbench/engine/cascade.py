@@ -18,7 +18,7 @@ from workbench.model import Design, DesignError
 from workbench.model.sources import Source
 from workbench.support.blas import single_threaded
 
-_SIDES = np.array([-0.5, 0.5])[:, None, None, None]
+_HALF_SWAP = np.array([[0, 0.5], [0.5, 0]], complex)
 # A path through the feeds that is this far below the tolerance is left to the error estimate.
 _NEGLIGIBLE = 1e-3
 
@@ -78,7 +78,8 @@ def solve_truncated(
 
     pairs = mean[kept].reshape(2 * M + 1, sheets, 2)
     # The current that u drives is the jump in w, and the reverse.
-    faces = pairs + _SIDES * jumps[kept].reshape(pairs.shape)[..., ::-1]
+    half_jumps = (jumps[kept].reshape(-1, 2) @ _HALF_SWAP).reshape(pairs.shape)
+    faces = np.array([pairs - half_jumps, pairs + half_jumps])
     mean[kept] = feedback
     error = max(relative_size(mean.reshape(1, len(mean), sheets, 2), faces), residual)
     solution = Solution(design, tuple(sources), faces, error, tolerance, background)

@@ -151,7 +151,8 @@ class _Layout:
 
     def values(self, solution: Solution) -> tuple[np.ndarray, np.ndarray]:
         """α⁺ and α⁻, NaN where they overflow; and E, H, E⁺ and E⁻, NaN outside each layer."""
-        j, h, count = *(part.of(solution.scattered, solution.feeds) for part in (self._j, self._h)), self._count
+        waves, feeds, count = solution.scattered, solution.feeds, self._count
+        j, h = self._j.of(waves, feeds), self._h.of(waves, feeds)
         half = j[:count] / 2
         alphas = _finite(self._signs * np.array([h[:count] + half, half]))
         standing, outward, standing_as_outward = j[count : len(h)], h[count:], j[len(h) :]
@@ -159,7 +160,8 @@ class _Layout:
         E, H = regular + outward * self._outgoing
         inward = regular[0] - standing_as_outward * self._outgoing[0] / 2  # H⁽¹⁾ = 2J − H⁽²⁾
         values, fields = _finite(np.array([E, H, E - inward, inward])), np.full(self._shape, _NAN)
-        values[2:, self._on_axis] = values[:2, self._singular] = _NAN
+        if self._on_axis.any():
+            values[2:, self._on_axis] = values[:2, self._singular] = _NAN
         fields[:, self._where[0], :, self._where[1]] = values.swapaxes(0, 1)
         return alphas, fields
 
@@ -170,7 +172,8 @@ def _layout_on_sheets(background: Background) -> _Layout:
 
 
 def _finite(values: np.ndarray) -> np.ndarray:
-    values[~np.isfinite(values)] = _NAN
+    if not np.isfinite(values.sum()):
+        values[~np.isfinite(values)] = _NAN
     return values
 
 
