@@ -29,3 +29,13 @@ def test_bars_never_vanish_without_a_word(small):
     small.project = SMALL.replace(goals=[wb.Cloak(SOURCE)])
     assert max(bars(panel)) == 0
     assert "nothing to hide" in panel.remark.value
+
+
+def test_a_printed_ring_gets_its_bars_later_and_says_what_its_patches_reach(small):
+    panel = small.show("Tune").coefficients
+    small.design = wb.Process(pitch=0.15).printed(small.design)
+    small.state.wait()
+    assert (min(bars(panel)) >= 1, panel.remark.value) == (True, "")
+    panel.sliders["q1"].entry.value = "2"
+    assert "the profile is clipped" in panel.remark.value
+    small.state.wait()

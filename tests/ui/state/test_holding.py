@@ -5,8 +5,15 @@ import pytest
 
 import workbench as wb
 from tests.ui.conftest import SMALL
+from workbench.ui.state import holding
 
 START = wb.gallery.load("mode-converter")
+
+
+@pytest.fixture(autouse=True)
+def unhurried(monkeypatch):
+    """A loaded machine would take fewer steps a move."""
+    monkeypatch.setattr(holding, "MOVE_SECONDS", None)
 
 
 def figure(bench, design=None):
@@ -27,7 +34,6 @@ def test_the_second_radius_goes_a_tenth_of_a_wavelength_above_99_percent_in_one_
         for radius.value in np.linspace(2.2, 2.3, 21)[1:]:
             on_the_way.append(state.figure(START.goals[0]).value)
         assert moving.value != before
-    assert "polishing" in tune.hold.status.value or not state.refining
     state.wait()
     assert bench.design.radii == (1.6, 2.3, 2.8)
     assert min(on_the_way) > 0.99
@@ -36,6 +42,19 @@ def test_the_second_radius_goes_a_tenth_of_a_wavelength_above_99_percent_in_one_
     assert tune.hold.status.value == ""
     state.undo()
     assert (bench.project, len(state.history.past)) == (START, 0)
+
+
+def test_after_dropped_moves_the_polish_finds_the_optimum_that_small_moves_would(bench, monkeypatch):
+    tune, state = held(bench, START), bench.state
+    monkeypatch.setattr(holding, "MOVE_SECONDS", 1e-9)
+    with state.lock:
+        with state.drag():
+            for tune.radii.sliders[1].slider.value in (2.205, 2.26, 2.3):
+                assert bench.design.radii[1] == tune.radii.sliders[1].slider.value
+        assert (figure(bench) < 0.9, tune.hold.status.value) == (True, "polishing…")
+    state.wait()
+    assert (bench.design.radii[1], len(state.history.past)) == (2.3, 1)
+    assert figure(bench) > 0.999
 
 
 def test_the_dragged_coefficient_and_the_locked_ones_stay_where_they_were_put(bench):
