@@ -9,7 +9,7 @@ import pytest
 
 import workbench as wb
 from tests.ui.conftest import SMALL, SOURCE
-from workbench.engine.copper import ring
+from workbench.engine.copper import response
 from workbench.ui.state import solving
 from workbench.ui.state.autosave import Autosave
 
@@ -45,14 +45,15 @@ def test_a_drag_cuts_the_ring_again_and_solves_no_copper(bench, monkeypatch, con
         "radius": (tune.radii.sliders[0], 0.45, PROCESS.recut(PRINTED.design, 1, radius=0.45)),
         "rotate": (tune.sheets.rotation, 90, PRINTED.design),
     }[control]
-    solves, solve = [], ring._Factored
-    monkeypatch.setattr(ring, "_Factored", lambda *a: solves.append(threading.current_thread()) or solve(*a))
+    solves, solve = [], response._Factored
+    monkeypatch.setattr(response, "_Factored", lambda *a: solves.append(threading.current_thread()) or solve(*a))
     with state.drag():
         slider.slider.value = value
         assert (model_on_show(state), state.refining) == ("fast model", False)
         fast = state.figure(GOAL).value
     state.wait()
     assert threading.current_thread() not in solves
+    assert solves or control == "rotate"
     assert model_on_show(state) == "copper"
     assert fast == pytest.approx(state.figure(GOAL).value, abs=0.02)
     assert bench.design.radii == expected.radii

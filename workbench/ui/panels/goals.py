@@ -38,7 +38,7 @@ class GoalPanel(Panel):
             "Under source",
             "The source that this goal is judged under.",
             lambda: state.tuning.project.sources.index(self._goals[self._index].source) if self._goals else None,
-            lambda index: self._edit(Goal, "source", state.tuning.project.sources[index]),
+            lambda index: self._edit(object, "source", state.tuning.project.sources[index]),
             lambda: source_options(state),
         )
         options = [("choose a kind…", None), *((kind.label, cls) for cls, kind in GOAL_CONTROLS.items())]
@@ -83,7 +83,7 @@ class GoalPanel(Panel):
             self.state.commit(tuning.with_project(goals=[*self._goals, (GOAL_CONTROLS[cls].new or cls)(tuning.source)]))
             self._choose(len(self._goals) - 1)
 
-    def _edit(self, cls: type[Goal], name: str, value: Any) -> None:
+    def _edit(self, cls: type, name: str, value: Any) -> None:
         if not self._goals or cls not in type(self._goals[self._index]).__mro__:  # a late message from a hidden field
             raise DesignError("there is no such goal to edit: add one.")
         self._replace(edited(self._goals[self._index], name, value))

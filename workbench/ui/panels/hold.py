@@ -61,7 +61,7 @@ class HoldPanel(Panel):
         for name in STEERED.keys() & self.sliders.keys():
             show(self.sliders[name], self._goal_with(name) is not None)
         show(self.bank, state.holding)
-        self.status.value = "polishing…" * state.is_polishing
+        self.status.value = ("holding…" if state.dragging else "polishing…") * state.is_polishing
         super().refresh()
 
     def _goal_with(self, name: str) -> int | None:

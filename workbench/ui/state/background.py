@@ -12,7 +12,8 @@ from workbench.support.progress import Cancelled
 
 # Longer than the pause between two presses of an arrow key.
 REST_SECONDS = 0.25
-_KEPT = 48
+# Answers kept for undo, besides those asked for since the hand last moved.
+_KEPT = 16
 
 Task = tuple[Any, ...]
 
@@ -35,6 +36,7 @@ class Background:
         self._guarded, self._changed, self._seconds = guarded, changed, seconds
         self._answers: OrderedDict[Task, Any] = OrderedDict()
         self._wanted: list[Task] = []
+        self._in_use: set[Task] = set()
         self._thread: threading.Thread | None = None
         self._task: Task = ()
         self._moved = self._begun = 0.0
@@ -55,6 +57,7 @@ class Background:
     def get(self, *task: Any, first: bool = False) -> Any:
         """As `known`, and asks for the answer, `first` or in turn, if there is none. A failure is not tried again."""
         with self._guarded():
+            self._in_use.add(task)
             if task not in self._answers and task not in self._wanted:
                 self._wanted.insert(0 if first else len(self._wanted), task)
                 if self._thread is None:
@@ -65,7 +68,7 @@ class Background:
 
     def interrupt(self) -> None:
         """The hand has moved: forget what was asked for. Whoever still wants it asks again."""
-        self._wanted, self._moved = [], time.monotonic()
+        self._wanted, self._in_use, self._moved = [], set(), time.monotonic()
         self._changed(False)
 
     def is_set(self) -> bool:
@@ -113,7 +116,7 @@ class Background:
             failure = error  # type: ignore[assignment]
         with self._guarded():
             self._answers[task] = answer
-            if len(self._answers) > _KEPT:
+            while len(self._answers) > _KEPT + len(self._in_use):
                 self._answers.popitem(last=False)
             if task in self._wanted:
                 self._wanted.remove(task)

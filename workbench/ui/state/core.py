@@ -12,7 +12,6 @@ import xarray as xr
 
 from workbench import gallery
 from workbench.engine.dataset import to_dataset
-from workbench.engine.fields import PARTS
 from workbench.engine.solution import Solution
 from workbench.goals.base import Goal
 from workbench.goals.merit import FigureOfMerit
@@ -21,14 +20,13 @@ from workbench.model import Design, DesignError, Profile, checks
 from workbench.model.design import as_design
 from workbench.model.limits import MAX_M
 from workbench.model.sheet import KINDS
-from workbench.model.sources import Excitation, as_sources, outermost_radius
-from workbench.plotting.quantities import QUANTITIES
+from workbench.model.sources import Excitation, as_sources
 from workbench.support.extras import MissingExtraError
 from workbench.support.launch import Launch
 from workbench.ui.state import knobs
 from workbench.ui.state.allowance import Allowance, current_allowance
 from workbench.ui.state.background import Background
-from workbench.ui.state.framing import revealing_angle
+from workbench.ui.state.framing import Viewpoint
 from workbench.ui.state.history import History
 from workbench.ui.state.holding import HeldMove
 from workbench.ui.state.knobs import Knob
@@ -51,7 +49,7 @@ class Message(NamedTuple):
     level: str = "info"
 
 
-class State(t.HasTraits):
+class State(Viewpoint):
     """A project being tuned, its solution, and how it is being looked at. Panels made with one state move together.
 
     Assigning to `design`, `source`, `M` or `project` solves again and moves every panel; a bad value raises
@@ -83,18 +81,6 @@ class State(t.HasTraits):
     term = t.Int(help="Which source of a coherent sum is on the sliders.")
     fine = t.Bool()
     units = t.Enum(tuple(SYSTEMS), "normalised")
-
-    view = t.Unicode("Field", help="The name of the large figure on show.")
-    polar = t.Bool(True, help="Whether the far field is drawn round a circle.")
-    between_cables = t.Bool(True, help="Whether the S matrix of a design with feeds is that of its ports.")
-    quantity = t.Enum(QUANTITIES, "real")
-    part = t.Enum(PARTS, "total")
-    phase = t.Float(help="ωt, in radians.")
-    extent = t.Float(1.0, help="Half the width of the map, in wavelengths.")
-    contrast = t.Float(help="Decibels by which the colour range is narrowed.")
-    line_angle = t.Float(1.5707963267948966)
-    line_offset = t.Float()
-    circle_radius = t.Float(1.0)
 
     bounds = t.Dict(help="The bounds on susceptance of this project's last synthesis, which re-tuning keeps.")
 
@@ -330,19 +316,7 @@ class State(t.HasTraits):
                 self.sheet = 0
             self.term = min(self.term, len(tuning.terms) - 1)
             if reframe or not self.dragging:
-                self._frame(reframe)
-
-    def _frame(self, afresh: bool) -> None:
-        """Fit the map and the cuts to the device, when it is new or has outgrown the map."""
-        project = self.tuning.project
-        marked = [term for source in project.sources for term in as_sources(source)]
-        marked += [term for goal in project.goals for term in goal.apparent_sources]
-        reach = outermost_radius(project.design, marked) or 1.0
-        if afresh:
-            self.line_angle = revealing_angle(self.tuning, self.solution)
-        if afresh or reach > self._framed * 1.3 or reach < self._framed / 2:
-            self._framed: float = reach
-            self.extent, self.circle_radius, self.line_offset = 1.5 * reach, float(f"{1.25 * reach:.2g}"), 0.0
+                self._frame(tuning, solution, reframe)
 
     def solution_for(self, design: Design, source: Excitation, M: int | None = None) -> Solution:
         """A solution within this user's allowance. The last few are kept.
@@ -377,8 +351,8 @@ class State(t.HasTraits):
 
     @property
     def is_polishing(self) -> bool:
-        """True from the end of a held drag until the background has polished its design."""
-        return self._unpolished is not None and self.background.busy
+        """True from a held move until the background has polished its design."""
+        return self._unpolished is not None and (self.dragging or self.background.busy)
 
     def wait(self) -> None:
         """Block until the background has solved the copper, searched the bands and polished a held design."""
@@ -481,7 +455,7 @@ class State(t.HasTraits):
             self.dragging, self._solver.dragging_M = False, None
             self._polish()
             self.solution = self.solution_for(self.tuning.design, self.tuning.source, self.tuning.M)
-            self._frame(afresh=False)
+            self._frame(self.tuning, self.solution, afresh=False)
             self.settled += 1
 
     def forget_gesture(self) -> None:

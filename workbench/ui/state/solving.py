@@ -42,8 +42,11 @@ class LiveSolver:
 
     def solution(self, design: Design, sources: Sources, M: int | None = None) -> Solution:
         """On the copper if that has been solved, and until then on the fast model."""
-        copper = self._eventually(self._copper, design, sources, M) if has_copper(design) else None
-        return copper or self._quick(design, sources, M)
+        if not has_copper(design):
+            return self._quick(design, sources, M)
+        # The fast model goes first, so that nothing is asked for a design that it refuses.
+        best = self._background.known(self._copper, design, sources, M) or self._quick(design, sources, M)
+        return self._eventually(self._copper, design, sources, M) or best
 
     def final_solution(self, design: Design, sources: Sources, M: int | None) -> Solution:
         """On the copper, however long that takes."""

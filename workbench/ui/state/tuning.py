@@ -270,7 +270,7 @@ class Tuning:
         return self.with_project(sources=_set(tuple(self.project.sources), self.shown, source), goals=goals)
 
     def with_term(self, index: int, **changes: Any) -> "Tuning":
-        term = self.terms[index]
+        term: Any = self.terms[index]
         if unknown := changes.keys() - {known.name for known in fields(term)}:
             raise DesignError(f"a {type(term).__name__} has no {', '.join(unknown)}.")
         return self.with_source(_set(self.terms, index, replace(term, **changes)))
