@@ -54,7 +54,7 @@ def main():
 
     def matrices(design=design, level=1):
         M = round(4 * np.pi * design.radii[-1])
-        return [ring_admittance(design, index, M, level) for index in rings_of(design)]
+        return [ring_admittance(design, index, M, level) for index in rings]
 
     result = solve()
     whole = min(from_cold(seconds, solve) for _ in range(3))
@@ -66,6 +66,13 @@ def main():
     share = rings[last].cells / cells
     print(f"  one ring changed                 {changed:6.2f} s  {changed / whole:5.2f}, for {share:.2f} of the cells")
 
+    def slide(step):
+        solve(wb.fast_model(design.with_sheet(last, electric=rings[last].replace(lengths_mm=step)), design))
+
+    steps = [(np.array(rings[last].lengths_mm) * (1 - 1e-4 * step)).tolist() for step in range(1, 22)]
+    move = np.median([seconds(lambda step=step: slide(step)) for step in steps])
+    print(f"  the same by the fast model       {move:6.3f} s  {move / whole:5.2f}")
+
     times = [from_cold(seconds, lambda level=level: matrices(level=level)) for level in range(MAX_LEVEL + 1)]
     print("  ring matrices, by level         ", ", ".join(f"{taken:.2f} s" for taken in times))
     ring, lengths = rings[last], np.linspace(1, rings[last].period_mm - 0.1, 50)
@@ -73,10 +80,11 @@ def main():
     print(f"  uniform cells                    {1e3 * table / lengths.size:6.2f} ms for each length")
 
     large = enlarged(design, 10)
+    # At one level, since the larger device has other resonances and `solve` would choose another.
     taken, memory = (from_cold(measure, lambda: matrices(large)) for measure in (seconds, peak_megabytes))
-    small = from_cold(peak_megabytes, matrices)
     print(f"ten times the radii, {10 * cells} cells")
     print(f"  ring matrices at level 1         {taken:6.2f} s  {memory:5.0f} MB")
+    small = from_cold(peak_megabytes, matrices)
     print(f"  over those of mode-two           {taken / times[1]:6.1f}    {memory / small:5.1f}")
 
 

@@ -140,8 +140,3 @@ def _modelled(design: Design, sheet: int, ring: PrintedRing, M: int) -> np.ndarr
     reach = min(middle, 2 * M)
     padded[:, 2 * M - reach : 2 * M + reach + 1] = known[:, middle - reach : middle + reach + 1]
     return model_matrix(padded[0], padded[1], design.radii[sheet], M)
-
-
-def fast_admittance(design: Design, sheet: int, M: int) -> np.ndarray:
-    """The matrix that stands for `ring_admittance` on a sheet with a `FastRing`."""
-    return printed_matrices(design, M)[sheet, sheet]
