@@ -116,7 +116,8 @@ class Coupling:
 
     def matrices(self, M: int) -> dict[tuple[int, int], np.ndarray]:
         """Y over orders −M…M, as a full matrix for each (row, column) of channels that it joins."""
-        modes, found = np.arange(-M, M + 1), {}
+        found: dict[tuple[int, int], np.ndarray] = {}
+        modes = np.arange(-M, M + 1)
         apart = modes[:, None] - modes + 2 * M
         for term, taps in zip(self.terms, self.taps(2 * M), strict=True):
             matrix = taps[apart] * np.outer(modes, modes * term.per_order**2) if term.per_order else taps[apart]

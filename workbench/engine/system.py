@@ -70,9 +70,9 @@ class FullFactors:
         transposed = np.zeros((channels, modes, channels, modes), complex)
         for (row, column), matrix in coupling.matrices(modes // 2).items():
             transposed[column] -= matrix.T[:, None] * green[:, :, row].T
-        transposed = transposed.reshape(channels * modes, -1)
-        transposed.flat[:: channels * modes + 1] += 1
-        self._lu, self._pivots, info = lapack.zgetrf(transposed.T, overwrite_a=1)
+        square = transposed.reshape(channels * modes, -1)
+        square.flat[:: channels * modes + 1] += 1
+        self._lu, self._pivots, info = lapack.zgetrf(square.T, overwrite_a=1)
         _refuse_singular(info)
 
     def solve(self, right: np.ndarray, transposed: bool = False) -> np.ndarray:

@@ -27,7 +27,14 @@ def names() -> tuple[str, ...]:
 
 
 def load(name: str) -> Project:
-    """The project called `name`."""
+    """One of the shipped projects.
+
+    Args:
+        name: One of `names`, in any letter case.
+
+    >>> load("illusion").design.radii
+    (2.0, 2.3, 2.6, 2.9)
+    """
     return _read(checks.one_of("name", name, _NAMES))
 
 

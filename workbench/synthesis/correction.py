@@ -29,7 +29,7 @@ _FIRST_RIDGE = 0.02
 # A round that gains less than this share of the cost is the last, once the aims are met.
 _SETTLED = 0.1
 # Below this cost, the copper's own error would hide any gain.
-_RESOLVED = 1e-5
+_RESOLVED = 1e-4
 
 
 def on_boards(problem: Problem, x: np.ndarray) -> Problem:

@@ -121,6 +121,3 @@ def confirmed_order(problem: Problem, M: int, point: Point) -> tuple[int, float,
             # It may never converge, so it must not win on a cost that cannot be trusted.
             return M, finer.cost, 3 * change
         M, point = larger, finer
-
-
-_step, _checked = step_down, confirmed_order

@@ -34,7 +34,7 @@ def for_process(design: Design, goals: tuple[Goal, ...], freedom: Freedom, proce
     unprinted = printer.unprinted(design, [index for index in range(len(design.sheets)) if freedom.holds(index)])
     places = {radius: index for index, radius in enumerate(unprinted.radii)}
     locks: Any = freedom.locked
-    locked = [(places[design.radii[i]], *rest) for i, *rest in locks if design.radii[i] in places]
+    locked: Any = [(places[design.radii[i]], *rest) for i, *rest in locks if design.radii[i] in places]
     least_gap = max(freedom.min_gap, printer.least_gap(design))
     return unprinted, replace(freedom, locked=locked, min_gap=least_gap, printer=printer)
 

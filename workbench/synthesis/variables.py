@@ -9,7 +9,6 @@ import numpy as np
 
 from workbench.model import Design, Profile, Sheet
 from workbench.model.units import K0
-from workbench.synthesis.coefficients import coefficient_names as coefficient_names
 from workbench.synthesis.laws import Law, ideal_law
 
 
