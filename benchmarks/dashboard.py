@@ -6,6 +6,7 @@ import statistics
 import sys
 import tempfile
 import time
+from itertools import chain
 from pathlib import Path
 
 import nbformat
@@ -70,10 +71,11 @@ def slider_to_paint(browser, folder):
                 press(page, tab)
                 page.wait_for_timeout(700)
             page.evaluate(STOPWATCH)
-            # Each position is new, so that nothing is answered from a cache.
-            for label, offsets in (("q₂", range(1, 25)), ("radius 1", range(-1, -25, -1))):
-                live = statistics.median(laps([page], label, offsets))
-                ready = statistics.median(laps([page], label, offsets))
+            # Each position is new, so that nothing is answered from a cache. Short drags, live and replayed in turn,
+            # share whatever else the machine is doing.
+            for label, offsets in (("q₂", range(1, 9)), ("radius 1", range(-1, -9, -1))):
+                drags = [laps([page], label, offsets) for _ in range(6)]
+                live, ready = (statistics.median(chain(*drags[first::2])) for first in (0, 1))
                 print(
                     f"{name}, {label}: {live:.0f} ms live, {ready:.0f} precomputed, {live / ready:.2f}x (target 1.2x)"
                 )

@@ -77,10 +77,11 @@ class Workbench(Panel):
 
     def build(self) -> Sequence[w.Widget]:
         state = self.state
-        # Panels hear of a change in the order they were made, so the figures come first.
-        self.line, self.circle = LineCut(state, embedded=True), CircleCut(state, embedded=True)
-        self.views = Tabs(state, "What the large figure shows.", _VIEWS, "wb-stage")
+        # Panels hear of a change in the order they were made. The figures that the kernel has ready soonest come
+        # first, so that the browser draws them while the others are worked out.
         self.profiles, self.modes = ProfilePlot(state, embedded=True), ModePower(state, embedded=True)
+        self.circle, self.line = CircleCut(state, embedded=True), LineCut(state, embedded=True)
+        self.views = Tabs(state, "What the large figure shows.", _VIEWS, "wb-stage")
         self.headline, self.toolbar = Headline(state, embedded=True), Toolbar(state, embedded=True)
         self.display, self.cuts = DisplayPanel(state, embedded=True), CutPanel(state, embedded=True)
         self.panels = Tabs(state, "Groups of controls.", _CONTROLS, "wb-sidebar")

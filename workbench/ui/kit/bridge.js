@@ -44,6 +44,8 @@ function render({ model, el }) {
   // The answer to an earlier message says nothing of the work that a later one waits behind.
   const heard = ({ number }) => number >= awaited && rest();
   model.on("msg:custom", heard);
+  // What the kernel sends while the page loads may be lost, so its background work waits for this.
+  model.send({ event: "ready" });
 
   on("pointerdown", (event) => {
     if (!isOurs(event)) return;

@@ -41,6 +41,7 @@ class Bridge(AnyWidget):
             return
         state = self._state
         actions = {
+            "ready": state.attend,
             "press": state.press,
             "release": state.release,
             "touch": state.forget_gesture,

@@ -17,7 +17,7 @@ from workbench.ui.kit.controls import Choice, bound
 from workbench.ui.kit.panel import Panel
 from workbench.ui.kit.parts import markup, row, show
 from workbench.ui.kit.scales import SteadyLimit, largest
-from workbench.ui.views.legends import pinned_keys
+from workbench.ui.views.legends import MODEL_NAMES, pinned_keys
 
 _PHI = np.linspace(0, 2 * np.pi, 721)
 _POLAR_RANGE, _CARTESIAN_RANGE = 30, 50
@@ -74,6 +74,7 @@ class FarField(Panel):
         if math.isfinite(beam.direction):
             level = decibels(_ratio(solution, np.array([beam.direction])))[0]
             keys.append((f"peak {_tenths(level, ' dB')} at {_tenths(_signed_degrees(beam.direction), '°')}", ""))
+        keys += [(MODEL_NAMES[solution.design.sheet_model], "")] * bool(solution.design.sheets)
         for chart in (self.chart, self.cartesian):
             show(chart, (chart is self.chart) == self.state.polar)
         (self.chart if self.state.polar else self.cartesian).set_caption(title, keys, solution.converged)

@@ -1,7 +1,7 @@
 """The figures that say how good the design is, and whether to believe them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from html import escape
 
 import ipywidgets as w
@@ -39,7 +39,7 @@ class Headline(Panel):
             tiles.append(self._summary_tile(rest))
         for caution in map(self.state.worded, cautions(self.state.solution, forced=True)):
             tiles.append(_tile(re.split(r"[:,;] |\. ", caution)[0], "⚠ caution", "warn", caution))
-        set_class(self, "wb-crowded", len(goals) > 2 or len(tiles) > 3)
+        set_class(self, "wb-crowded", len(goals) > 2 or len(tiles) > 3 - (tuning.M is not None))
         self.text.value = "".join(tiles) + _badge(self.state.solution, forced=tuning.M is not None)
 
     def _goal_tile(self, goal: Goal) -> str:
@@ -56,7 +56,7 @@ class Headline(Panel):
         if tuning.M is not None:
             forced = figure_of(goal, state.solution_for(tuning.design, goal.source, tuning.M))
             notes[0] += ", converged" * figure.converged
-            notes.append(", ".join(filter(None, (f"{_number(forced)} at M = {tuning.M}", _coverage(forced)))))
+            notes.append(_listed(f"{_number(forced)} at M = {tuning.M}", _coverage(forced)))
         if is_shown and (pinned := state.pinned_solution()):
             notes.append(f"pinned {figure_of(goal, pinned).text}")
         tone += "provisional" * bool(caveat or figure.spot_checks) if figure.converged else "warn"
@@ -76,23 +76,29 @@ class Headline(Panel):
         """What there is room for beside the goals."""
         if goals > 2:
             return []
-        tuning = self.state.tuning
-        solution = self.state.solution_for(tuning.design, tuning.source)
-        (by_mode, radiated), design = outgoing_power(solution), solution.design
-        tone, basis = ("", "converged" * (tuning.M is not None)) if solution.converged else ("warn", "not converged")
+        state, tuning = self.state, self.state.tuning
+        solution = state.solution_for(tuning.design, tuning.source)
+        design, (by_mode, radiated) = solution.design, outgoing_power(solution)
+        mode = solution.modes[by_mode.argmax()]
+
+        def total(of: Solution) -> str:
+            return f"{outgoing_power(of)[1]:.5g} {design.power_units}"
+
+        def share(of: Solution) -> str:
+            powers, whole = outgoing_power(of)
+            return f"{100 * powers[of.modes == mode].sum() / (whole or 1):.2f}%"
+
+        def tile(label: str, text: Callable[[Solution], str], help: str) -> str:
+            # Where there are goals, their tiles say what the figures stand for.
+            model = MODEL_NAMES[design.sheet_model] if design.sheets and not goals else ""
+            aside = _listed(model, "converged" * (tuning.M is not None) if solution.converged else "not converged")
+            aside += "" if tuning.M is None else f" · {text(state.solution)} at M = {tuning.M}"
+            return _tile(label, text(solution), "warn " * (not solution.converged) + "extra" * bool(goals), help, aside)
+
         label = "scattered" if all(source.comes_from_afar for source in solution.sources) else "radiated"
-        help = "Power between the plates." if design.feeds else "Power per metre of the cylinder's length."
-        model = MODEL_NAMES[design.sheet_model] if design.sheets else ""
-        # The goals' tiles have said what the figures stand for.
-        aside = ", ".join(filter(None, (model * (not goals), basis)))
-        tiles = [_tile(label, f"{radiated:.5g} {design.power_units}", tone + " extra" * bool(goals), help, aside)]
+        tiles = [tile(label, total, "Power between the plates." if design.feeds else "Power per metre along the axis.")]
         if not goals and radiated > 1e-20:
-            mode = solution.modes[by_mode.argmax()]
-            if tuning.M is not None:
-                forced, (forced_by_mode, total) = self.state.solution, outgoing_power(self.state.solution)
-                aside += f" · {100 * forced_by_mode[forced.modes == mode].sum() / (total or 1):.2f}% at M = {forced.M}"
-            share = f"{100 * by_mode.max() / radiated:.2f}%"
-            tiles.append(_tile(f"power in m = {mode}", share, tone, "The strongest outgoing mode.", aside))
+            tiles.append(tile(f"power in m = {mode}", share, "The strongest outgoing mode."))
         return tiles
 
 
@@ -116,6 +122,10 @@ def described(headline: Headline) -> w.VBox:
     return column(headline, Description(headline.state, embedded=True), classes="wb-top")
 
 
+def _listed(*words: str) -> str:
+    return ", ".join(filter(None, words))
+
+
 def _number(figure: FigureOfMerit) -> str:
     return "n/a" if figure.problem else figure.goal.show(figure.value)
 
@@ -133,7 +143,7 @@ def _basis(figure: FigureOfMerit, caveat: str) -> str:
     """What a figure stands for, and why it may not be final."""
     is_explained = figure.spot_checks or figure.sheet_model == "fast model"
     words = MODEL_NAMES[figure.sheet_model], _coverage(figure), "" if is_explained else caveat
-    return ", ".join(filter(None, (*words, "not converged" * (not figure.converged))))
+    return _listed(*words, "not converged" * (not figure.converged))
 
 
 def _badge(solution: Solution, forced: bool) -> str:

@@ -34,7 +34,7 @@ class ScatteringMatrix(Panel):
     It follows a drag when the drag ends.
     """
 
-    watches = ("solution", "settled")
+    watches = ("solution", "between_cables", "settled")
     css = "wb-view wb-tall wb-matrix"
 
     def build(self) -> Sequence[w.Widget]:
@@ -43,21 +43,15 @@ class ScatteringMatrix(Panel):
         self.chart.lines.colors, self.chart.lines.stroke_width = ["#ffffff"], 1
         self.numbers = self.chart.mark(bq.Label, align="middle", default_size=13, colors=["#000000"])
         self.chart.figure.marks, self.chart.reader = [*self.chart.figure.marks, self.numbers], self._read
-        self._wants_cables = True
         help = "Between the feeds' cables, or between the orders of the sheets alone, with no feeds."
         ports = [("cables", True), ("orders", False)]
-        self.ports = Choice(self.state, "", help, *bound(self, "between_cables"), ports, strip=True)
+        self.ports = Choice(self.state, "", help, *bound(self.state, "between_cables"), ports, strip=True)
         return [self.chart, self.raster.bar, row(self.verdict, self.ports, classes="wb-footnote")]
 
     @property
-    def between_cables(self) -> bool:
-        """Whether the matrix on show is that of the feeds."""
-        return self._wants_cables and bool(self.state.solution.design.feeds)
-
-    @between_cables.setter
-    def between_cables(self, wanted: bool) -> None:
-        self._wants_cables = wanted
-        self.refresh()
+    def _shows_cables(self) -> bool:
+        design = self.state.solution.design
+        return bool(design.feeds) and (self.state.between_cables or not design.sheets)
 
     def refresh(self) -> None:
         design, self.raster.mark.visible = self.state.solution.design, False
@@ -67,12 +61,12 @@ class ScatteringMatrix(Panel):
             self.verdict.value, self.numbers.visible = "Release to update.", False
             return
         try:
-            self.verdict.value = self._draw_cables() if self.between_cables else self._draw_orders()
+            self.verdict.value = self._draw_cables() if self._shows_cables else self._draw_orders()
         except DesignError as error:
             self.verdict.value, self.numbers.visible = escape(self.state.worded(error)), False
             return
         self.raster.mark.visible = True
-        self.numbers.visible = self.between_cables and len(design.feeds) <= _MOST_NUMBERED
+        self.numbers.visible = self._shows_cables and len(design.feeds) <= _MOST_NUMBERED
 
     def _draw_cables(self) -> str:
         state, feeds = self.state, self.state.solution.design.feeds

@@ -1,5 +1,0 @@
-"""Moved to `workbench.plotting.quantities`."""
-
-from workbench.plotting.quantities import decibels
-
-__all__ = ["decibels"]
