@@ -104,7 +104,7 @@ def synthesize(
             `free_radii` and `max_radius`, the design need have none.
         robust: Minimise the cost expected when every coefficient has this relative error (0.01 is 1%). By
             default designs are only compared under a small one, which weeds out sharp resonances; zero turns that off.
-        ridge: The cost also holds `ridge`² times the sum of the squared coefficients, or when refining of their
+        ridge: The cost also holds its square times the sum of the squared coefficients, or when refining of their
             changes. Larger gives gentler designs. It is lowered if an aim needs that.
         min_power: The least radiated power, as in `RadiatedPower`, for sources whose goals only fix a shape. By
             default half of what the source radiates with no profiles. Zero turns it off.
