@@ -1,8 +1,6 @@
 """The path from a design to a board: choose the process, make it printable, check it, download."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import partial
 from html import escape
 from typing import Any
 
@@ -18,9 +16,10 @@ from workbench.ui.kit.parts import column, discard, heading, markup, note, row, 
 from workbench.ui.panels.build.artwork import describe_board
 from workbench.ui.panels.build.controls import Downloads, Stepper, TaskChoice
 from workbench.ui.panels.build.forms import TaskForms
-from workbench.ui.panels.build.outcome import Outcome, Request
+from workbench.ui.panels.build.outcome import Outcome
 from workbench.ui.panels.build.process import describe_process
-from workbench.ui.panels.build.progress import Progress, Result, Status
+from workbench.ui.panels.build.progress import Progress, Result, Status, next_step
+from workbench.ui.panels.build.running import TaskQueue
 from workbench.ui.panels.build.tasks import (
     CHECK,
     DOWNLOAD,
@@ -34,9 +33,7 @@ from workbench.ui.panels.build.tasks import (
 )
 from workbench.ui.panels.goals import GoalPanel
 from workbench.ui.state.core import Message
-from workbench.ui.state.jobs import Job
 from workbench.ui.state.transfer import file_name
-from workbench.ui.state.tuning import Tuning
 from workbench.ui.views.build_result import Fact, ResultView
 
 _ONWARD = {PROCESS: "Use this process", PRINTABLE: "Next: check it", CHECK: "Next: download"}
@@ -53,10 +50,9 @@ class BuildPanel(Panel):
 
     def build(self) -> Sequence[w.Widget]:
         state = self.state
-        self._origin, self._progress, self._forms = state.tuning.origin, Progress(state), TaskForms(state, self.refresh)
-        self._suggested = self._progress.next_step()
-        self._task, self._running = main_tasks(self._suggested, state.tuning)[0], ""
-        self._files: dict[str, tuple[str, bytes]] = {}
+        self._progress, self._forms = Progress(state), TaskForms(state, self.refresh)
+        self._suggested = next_step(self._progress.statuses())
+        self._task = main_tasks(self._suggested, state.tuning)[0]
         self._on_show: tuple[Outcome | None, str] = None, ""
 
         self.stepper = Stepper(state, self.open_step)
@@ -66,20 +62,21 @@ class BuildPanel(Panel):
         self.advice, self.stale = markup(classes="wb-banner"), markup(classes="wb-banner")
         self.verdict, self.goals = markup(classes="wb-verdict"), GoalPanel(state, embedded=True)
         self.upload = Upload(state, "Upload…", "Choose the file for this task.", self._receive)
-        self.forget = Action(state, "✕", "Forget this file.", self._forget, lambda: self._task in self._files)
+        self.forget = Action(state, "✕", "Forget this file.", self._forget, lambda: self._task in self._queue.files)
         self._upload_row = row(self.upload, self.chosen_file, self.forget)
         self.adopt = Action(
             state,
             "Use this design",
             "Carry on with the design that this task made. Undo brings yours back.",
-            lambda: self._adopt(self._task),
+            self._adopt,
             lambda: self.outcome and self.outcome.design,
             primary=True,
         )
         help = "Run each check that has no result for this design."
-        self.run_all = Action(state, "Run all checks", help, self._start_all, lambda: not self._running, primary=True)
+        self.run_all = Action(state, "Run all checks", help, self._start_all, primary=True)
         help = "Start this task. You can keep tuning meanwhile."
         self.runner = Runner(state, "Run", help, lambda: self._start([self._task]), self.run_all, self.adopt)
+        self._queue = TaskQueue(state, self.runner.job, self.refresh, self._announce)
         self.onward = Action(state, "", "Go on to the next step.", self._go_on)
         self.courier, self.view = Courier(), ResultView(state)
         self._downloads = Downloads(state, self.courier, self._download)
@@ -157,7 +154,7 @@ class BuildPanel(Panel):
             self._drawn = None
             with self.state.guarded():
                 self._follow_project()
-                if not self._running and (step := self._progress.next_step()) != self._suggested:
+                if not self._queue.current and (step := next_step(self._progress.statuses())) != self._suggested:
                     self._task = main_tasks(step, self.state.tuning)[0]
         self.goals.set_awake(False)
         super().set_awake(awake)
@@ -175,8 +172,8 @@ class BuildPanel(Panel):
             return
         self._follow_project()
         tuning, task, statuses = self.state.tuning, TASKS[self._task], self._progress.statuses()
-        self._suggested, status, is_main = self._progress.next_step(), statuses[task.step], bool(task.is_main(tuning))
-        running = {TASKS[self._running].step: Status("running", "running…")} if self._running else {}
+        self._suggested, status, is_main = next_step(statuses), statuses[task.step], bool(task.is_main(tuning))
+        running = {TASKS[self._queue.current].step: Status("running", "running…")} if self._queue.current else {}
         self.stepper.draw(task.step, statuses | running)
         self._title.value, self.purpose.value = escape(task.label), escape(task.help)
         show(self.parts, has_parts := is_main and len(self._parts()) > 1)
@@ -187,7 +184,7 @@ class BuildPanel(Panel):
         self.goals.set_awake(self._task == "Printable" or needs_goal)
         self.options.children = [self.form]
         show(self._upload_row, bool(task.upload))
-        self.chosen_file.value = escape(self._files.get(self._task, [f"no {task.upload}"])[0])
+        self.chosen_file.value = escape(self._queue.files.get(self._task, [f"no {task.upload}"])[0])
         self._show_outcome()
         self._show_buttons(is_main, status.kind in ("done", "warning"))
         super().refresh()
@@ -195,10 +192,10 @@ class BuildPanel(Panel):
     def _show_buttons(self, is_main: bool, is_done: bool) -> None:
         task, start = TASKS[self._task], self.runner.start
         has_offer, is_checking = bool(self.outcome and self.outcome.design), is_main and task.step == CHECK
-        show(self.runner, bool(task.run or self._running))
-        show(start, bool(task.run) and not self._running)
-        show(self.runner.cancel, bool(self._running))
-        show(self.run_all, is_checking and not is_done and not self._running)
+        show(self.runner, bool(task.run or self._queue.current))
+        show(start, bool(task.run) and not self._queue.current)
+        show(self.runner.cancel, bool(self._queue.current))
+        show(self.run_all, is_checking and not is_done and not self._queue.current)
         show(self.adopt, has_offer)
         start.description = "Run this one" if is_checking else task.verb
         start.button_style = "" if is_checking or has_offer or (is_main and is_done) else "primary"
@@ -220,7 +217,9 @@ class BuildPanel(Panel):
         _say(self.stale, warning)
         self.view.mark_stale(warning)
         facts = outcome.facts if outcome and self._task != "Process" and not warning else ()
-        self.verdict.value = f"<p>{escape(TASKS[self._running].label)}…</p>" if self._running else _in_words(facts)
+        self.verdict.value = (
+            f"<p>Running: {escape(TASKS[self._queue.current].label)}</p>" if self._queue.current else _in_words(facts)
+        )
         self._downloads.offer(outcome.files if outcome and self._task != "Printable" else {})
         if "wb-root" in self._dom_classes:
             show(self.view, outcome is not None)
@@ -237,10 +236,10 @@ class BuildPanel(Panel):
     def _follow_project(self) -> None:
         """Start afresh when another project has been opened."""
         tuning = self.state.tuning
-        if tuning.origin is not self._origin:
+        if not self._progress.is_current:
             self.runner.job.cancel.set()
-            self._origin, self._progress = tuning.origin, Progress(self.state)
-            self._task = main_tasks(self._progress.next_step(), tuning)[0]
+            self._progress = Progress(self.state)
+            self._task = main_tasks(next_step(self._progress.statuses()), tuning)[0]
         self._forms.follow(tuning)
 
     def _chosen(self) -> str:
@@ -267,77 +266,45 @@ class BuildPanel(Panel):
         self.open_step(steps[min(steps.index(self.step) + 1, len(steps) - 1)])
 
     def _receive(self, name: str, content: bytes) -> None:
-        self._files[self._task] = name, content
+        self._queue.files[self._task] = name, content
         self._progress.results.pop(self._task, None)
         self.refresh()
 
     def _forget(self) -> None:
-        del self._files[self._task]
+        del self._queue.files[self._task]
         self.refresh()
 
     def _start_all(self) -> None:
         names = main_tasks(CHECK, self.state.tuning)
         self._start([name for name in names if not self._progress.is_fresh(name)] or names)
 
-    def _start(self, names: Sequence[str]) -> None:
-        state, tuning = self.state, self.state.tuning
-        runs = {name: partial(run, **self._forms.of(name).values) for name in names if (run := TASKS[name].run)}
-        allowance, bounds, files = state.allowance, state.bounds, dict(self._files)
+    def _start(self, tasks: Sequence[str]) -> None:
+        self._queue.start({task: self._forms.of(task).values for task in tasks}, self._progress)
 
-        def work(job: Job) -> None:
-            for done, (name, run) in enumerate(runs.items()):
-                with state.guarded():
-                    self._running = name
-                    self.refresh()
-                progress = partial(_report, job, done, len(runs))
-                running = {"progress": progress, "cancel": job.cancel, "workers": allowance.workers}
-                outcome = run(Request(tuning, running, allowance, files.get(name), bounds))
-                with state.guarded():
-                    self._keep(name, Result(outcome, tuning), is_whole=not job.cancel.is_set())
-
-        self.runner.job.start(work, self._finish)
-
-    def _keep(self, name: str, result: Result, is_whole: bool) -> None:
-        self._follow_project()
-        if result.basis.origin is not self._origin:
-            return
-        self._progress.results[name] = result
-        # Copper that was asked for is taken at once, unless that would drop an edit or the search was cut short.
-        if name == "Printable" and is_whole and result.basis.project == self.state.tuning.project:
-            self._adopt(name)
+    def _announce(self, task: str) -> None:
         if not self._awake:
-            self.state.message = Message(f"{TASKS[name].label}: finished. It is under Build.")
-        elif name == self._task:
+            self.state.message = Message(f"{TASKS[task].label}: finished. It is under Build.")
+        elif task == self._task:
             self.stage = None  # so that it comes to the front again
 
-    def _finish(self, _: object) -> None:
-        self._running = ""
+    def _adopt(self) -> None:
+        self._progress.adopt(self._task)
         self.refresh()
-
-    def _adopt(self, name: str) -> None:
-        if (result := self._progress.results.get(name)) and result.outcome.design:
-            before = self.state.tuning
-            tuning = before.adopting(result.outcome.design)
-            if name == "Printable":
-                tuning = tuning.with_project(process=before.project.process or result.basis.process)
-            self.state.commit(tuning, reframe=len(tuning.notes) != len(before.notes))
-            basis = self.state.tuning.with_project(goals=result.basis.project.goals)
-            self._progress.results[name] = Result(replace(result.outcome, design=None), basis)
-            self.refresh()
 
     def _download(self, ending: str) -> None:
         if not (outcome := self.outcome) or ending not in outcome.files:
             raise DesignError("that file is not ready: the design has just changed, or this step has not been run.")
-        result, step = self._progress.results.get(self._task), self.step
-        basis = result.basis if result else self.state.tuning
-        stem = basis.project.name if step == DOWNLOAD else f"{basis.project.name}-{self._task.lower()}"
-        name = file_name(stem, ending.replace("N", str(len(basis.design.feeds))))
-        self._downloads.send(name, outcome.files[ending], partial(self._sent, basis if step == DOWNLOAD else None))
+        progress, is_artwork = self._progress, self.step == DOWNLOAD
+        basis = progress.results[self._task].basis if self._task in progress.results else self.state.tuning
+        stem = basis.project.name if is_artwork else f"{basis.project.name}-{self._task.lower()}"
 
-    def _sent(self, artwork_of: Tuning | None) -> None:
-        if artwork_of and artwork_of.origin is self._origin:
-            self._progress.downloaded = artwork_of
-            self.refresh()
+        def sent() -> None:
+            if is_artwork:
+                progress.downloaded = Result(outcome, basis)
+                self.refresh()
+
+        name = file_name(stem, ending.replace("N", str(len(basis.design.feeds))))
+        self._downloads.send(name, outcome.files[ending], sent)
 
 
 def _described(describe: Callable[..., Outcome], *arguments: Any) -> Outcome:
@@ -346,10 +313,6 @@ def _described(describe: Callable[..., Outcome], *arguments: Any) -> Outcome:
         return describe(*arguments)
     except DesignError as error:
         return Outcome(str(error), facts=[Fact("cannot be made", "see the report", good=False)])
-
-
-def _report(job: Job, done: int, count: int, fraction: float) -> None:
-    job.report((done + fraction) / count)
 
 
 def _say(line: w.HTML, text: str) -> None:
@@ -361,6 +324,7 @@ def _in_words(facts: Sequence[Fact]) -> str:
     """The first fact and any warnings, for the sidebar."""
     kept = [fact for index, fact in enumerate(facts) if not index or not fact.good]
     return "".join(
-        f"<p>{'✓' if fact.good else '⚠'} {escape(fact.label)}: <b>{escape(fact.value)}</b> {escape(fact.aside)}</p>"
+        f"<p>{'⚠ ' * (not fact.good)}{escape(fact.label)}: <b>{escape(fact.value)}</b>"
+        f"{f' ({escape(fact.aside)})' * bool(fact.aside)}</p>"
         for fact in kept
     )

@@ -142,7 +142,7 @@ TASKS = {
     "Process": Task(
         PROCESS,
         "The process",
-        "Give what your board house offers. It starts as the paper's: RO4003C with 0.1 mm gaps.",
+        "Give what your board house offers. It starts as RO4003C with 0.1 mm gaps.",
         process.process_fields,
         is_main=lambda _: True,
     ),
@@ -180,9 +180,7 @@ TASKS = {
                 "quick",
                 [("quick", "quick"), ("try harder", "harder"), ("hardest: move, add rings", "hardest")],
             ),
-            Field(
-                "etching_mm", "Allow etching", "Raise the worst case with every edge off by this.", 0.0, unit=MICRONS
-            ),
+            Field("etching_mm", "Etching", "Design for the worst case with every edge off by this.", 0.0, unit=MICRONS),
         ),
         printing.run_printing,
         can_be_printed,
@@ -306,7 +304,7 @@ TASKS = {
                 empty=lambda state: state.tuning.design.height_mm or "0.4 of the shortest λ",
             ),
             Field("rows", "Rows", "How often the pattern repeats up the height.", empty="as the cells need"),
-            process.FEATURE,
+            process.FEATURE._replace(default=None, empty=lambda state: state.tuning.process.min_feature_mm),
             Field("column", "Size column", "The header of the dimension that varies.", "", empty="the only one"),
             Field(
                 "length_unit", "Size unit", "Needed if the header gives none.", None, [AS_IN_FILE, "mm", "um", "mil"]
