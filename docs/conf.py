@@ -1,0 +1,85 @@
+"""Sphinx's settings for the manual. The pages stay plain Markdown, so whatever only the site needs is added here."""
+
+import inspect
+import re
+from importlib import import_module
+
+from sphinx.util.docutils import SphinxDirective
+
+import workbench
+
+project = "Metasurface workbench"
+release = workbench.__version__
+extensions = [
+    "myst_parser",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.autosummary",
+    "sphinx.ext.mathjax",
+    "sphinx.ext.napoleon",
+    "sphinx-mathjax-offline",
+    "sphinx_copybutton",
+]
+myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 3
+
+default_role = "py:obj"
+add_module_names = False
+autodoc_member_order = "bysource"
+autodoc_preserve_defaults = True
+autodoc_typehints = "description"
+autodoc_typehints_description_target = "documented"
+autosummary_generate = False
+napoleon_use_ivar = True
+toc_object_entries_show_parents = "hide"
+
+html_theme = "furo"
+html_title = project
+html_static_path = ["assets"]
+html_css_files = ["manual.css"]
+html_copy_source = html_show_copyright = False
+
+
+class PublicNames(SphinxDirective):
+    """`.. public-names:: MODULE [PART ...]` lists and describes what MODULE exports from those parts of the package."""
+
+    required_arguments = 1
+    optional_arguments = 9
+
+    def run(self):
+        path, *parts = self.arguments
+        module = import_module(path)
+        homes = tuple(f"workbench.{part}" for part in parts or [""])
+        members = {name: getattr(module, name) for name in module.__all__}
+        roles = {
+            name: "autoclass" if inspect.isclass(member) else "autofunction"
+            for name, member in members.items()
+            if callable(member) and member.__module__.startswith(homes)
+            if module is workbench or name not in workbench.__all__
+        }
+        lines = [f".. currentmodule:: {path}", "", ".. autosummary::", "   :nosignatures:", ""]
+        lines += [f"   {name}" for name in roles]
+        for name, role in roles.items():
+            lines += ["", f".. {role}:: {name}", *["   :members:"] * (role == "autoclass")]
+        return self.parse_text_to_nodes("\n".join(lines))
+
+
+def add_navigation(app, name, source):
+    """The sidebar is the front page's lists of pages, and the reference's list of its parts."""
+    if name in ("index", "reference"):
+        for section in re.split(r"^## ", source[0], flags=re.M):
+            if pages := re.findall(r"^- \[[^]]+\]\(([\w/-]+)\.(?:md|rst)\)", section, re.M):
+                caption = [f":caption: {section.splitlines()[0]}"] * (name == "index")
+                source[0] += "\n".join(["", "```{toctree}", ":hidden:", *caption, *pages, "```", ""])
+
+
+def escape_magnitudes(app, kind, name, member, options, lines):
+    """Docstrings write |S| for Shift-Tab, which reStructuredText would take for a substitution."""
+    for index, line in enumerate(lines):
+        if not line.lstrip().startswith((">>>", "...")):
+            lines[index] = re.sub(r"(`[^`]*`)|\|", lambda found: found[1] or r"\|", line)
+
+
+def setup(app):
+    app.add_directive("public-names", PublicNames)
+    app.connect("source-read", add_navigation)
+    app.connect("autodoc-process-docstring", escape_magnitudes)
