@@ -72,8 +72,8 @@ def cloak(search):
 
 def printed_converter(search):
     goals = [wb.ModePurity(CENTRE, mode=1, aim=0.999), wb.RadiatedPower(CENTRE)]
-    found = search(bare(1.6, 2.2, 2.8), goals, K=5, starts=32, process=PROCESS, etching_mm=0.01)
-    return found, "The mode converter as copper patches on three boards, tuned to bear 10 µm of etching error."
+    found = search(bare(1.6, 2.2, 2.8), goals, K=5, starts=32, process=PROCESS, etching_mm=0.002)
+    return found, "The paper's mode converter as hardware: rings of copper patches on three boards."
 
 
 def wideband_converter(search):

@@ -1,4 +1,8 @@
-"""Print the table of docs/synthesis.md: each gallery device solved afresh, shaken, and checked by finite elements."""
+"""Print the tables of docs/gallery.md.
+
+Each ideal device is solved afresh, shaken, and checked by finite elements. Each printed one is solved on its copper, as
+drawn and with every edge moved by 10 µm.
+"""
 
 import argparse
 
@@ -39,14 +43,38 @@ def row(project, draws):
     return f"| {' | '.join(cells)} |"
 
 
+def etched(design, mm):
+    return design.replace(sheets=[s.replace(electric=s.ring.etched(mm)) if s.ring else s for s in design.sheets])
+
+
+def printed_row(project):
+    """Of several goals of one kind, the worst is listed."""
+    design, goals = project.design, project.goals
+    radii = [sheet.radius for sheet in design.sheets if sheet.ring]
+    cells = [f"`{project.name}`", f"{len(radii)}, {radii[0]:.2f}–{radii[-1]:.2f} λ"]
+    for mm in (0, 0.01, -0.01):
+        figures = wb.evaluate(etched(design, mm), goals, workers=None)
+        if not all(figure.converged for figure in figures):
+            raise SystemExit(f"{project.name}: not converged")
+        kinds = {type(goal): goal for goal in goals}
+        cells.append(", ".join(g.show(min(f.value for f in figures if type(f.goal) is k)) for k, g in kinds.items()))
+    results = (wb.power(wb.solve(design, source)) for source in project.sources)
+    cells.append(f"{max((flow.absorbed / flow.supplied).item() for flow in results):.1%}")
+    return f"| {' | '.join(cells)} |"
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help="the projects to measure (default: all)")
     parser.add_argument("--draws", type=int, default=1000)
-    draws = parser.parse_args().draws
+    args = parser.parse_args()
+    projects = [project for project in map(wb.gallery.load, args.names or wb.gallery.names()) if project.goals]
     print("| name | figures | median at 1% error | power | η₀B | M | FEM |", "|---" * 7 + "|", sep="\n")
-    for project in map(wb.gallery.load, wb.gallery.names()):
-        if project.goals:
-            print(row(project, draws), flush=True)
+    for project in (project for project in projects if project.process is None):
+        print(row(project, args.draws), flush=True)
+    print("\n| name | rings | on copper | etched by 10 µm | by −10 µm | absorbed |", "|---" * 6 + "|", sep="\n")
+    for project in (project for project in projects if project.process is not None):
+        print(printed_row(project), flush=True)
 
 
 if __name__ == "__main__":

@@ -22,7 +22,7 @@ PAPER_SOURCES = {
     "multifunctional": (RIGHT, LEFT),
     "multifunctional-robust": (RIGHT, LEFT),
 }
-DEVICES = [name for name in wb.gallery.names() if name != "blank"]
+DEVICES = [name for name in wb.gallery.names() if name != "blank" and wb.gallery.load(name).process is None]
 
 
 def solved(name, source):

@@ -184,10 +184,10 @@ def _record(result: xr.Dataset, name: str) -> Any:
 
 
 def design_of(result: xr.Dataset) -> Design:
-    """The design that `result` was solved for.
+    """The design that `result` was solved for, or the one that a layout's copper makes.
 
     Args:
-        result: What `solve` returned, or `load_result` of it.
+        result: What `solve` or `layout` returned, or `load_result` of it.
     """
     return design_from_record(_record(result, "design"))
 

@@ -17,6 +17,10 @@ _NAMES = (
     "multifunctional-robust",
     "beam",
     "cloak",
+    "printed-converter",
+    "wideband-converter",
+    "coax-converter",
+    "three-beams",
     "blank",
 )
 

@@ -19,7 +19,12 @@ _ARRAY = "values"
 
 
 def save_result(result: xr.Dataset | xr.DataArray, path: PathLike) -> None:
-    """Write a result, a study or a network matrix as netCDF-4. The file is replaced whole or not at all."""
+    """Write a result, a study or a network matrix as netCDF-4. The file is replaced whole or not at all.
+
+    Args:
+        result: Any Dataset or DataArray that the workbench returned.
+        path: The file, ending in .nc.
+    """
     if not isinstance(result, xr.Dataset | xr.DataArray):
         raise DesignError(f"result is a {type(result).__name__}: give a Dataset or a DataArray. Projects go to save.")
     check_suffix(path, ".nc")
@@ -58,7 +63,11 @@ def _storable(attrs: dict[Any, Any]) -> dict[Any, Any]:
 
 
 def load_result(path: PathLike) -> Any:
-    """The Dataset or DataArray that `save_result` wrote, complex again, in memory and with the file closed."""
+    """The Dataset or DataArray that `save_result` wrote, complex again, in memory and with the file closed.
+
+    Args:
+        path: The netCDF file.
+    """
     with reading(path):
         check_size(Path(path).stat().st_size, 2 * MAX_RESULT_BYTES)
         with (

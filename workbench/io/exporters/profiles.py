@@ -136,7 +136,7 @@ def _series(design: Design, kind: str, purpose: str) -> list[Profile]:
 def profile_expressions(design: Design, angle: str = "atan2(y,x)") -> dict[str, str]:
     """Real closed forms in SI by name, such as ``B_1`` for the susceptance of the innermost sheet.
 
-    They use only numbers, + − *, cos and sin of `angle` (radians), so that any solver or language takes them.
+    They use only numbers, +, −, ``*``, cos and sin of `angle` (radians), so that any solver or language takes them.
 
     Args:
         design: With smooth ideal sheets.
