@@ -163,6 +163,10 @@ class Tuning:
     def with_medium(self, layer: int, medium: Any) -> "Tuning":
         return self.with_design(media=_set(tuple(self.design.media), layer, medium))
 
+    def _require_sheets(self) -> None:
+        if not self.design.sheets:
+            raise DesignError("there is no sheet to tune: add one with +.")
+
     def is_tunable(self, index: int, kind: str) -> bool:
         """Whether a sheet has, or can be given, Fourier coefficients of one kind."""
         if not self.design.sheets:
@@ -174,8 +178,7 @@ class Tuning:
 
     def profile(self, index: int, kind: str) -> Profile:
         """The Fourier profile of one kind on one sheet; zero if it has none. For copper, the one it was cut to."""
-        if not self.design.sheets:
-            raise DesignError("there is no sheet to tune: add one with +.")
+        self._require_sheets()
         if not self.is_tunable(index, kind):
             raise DesignError(f"sheets[{index}] is cut into cells, which have no {kind} Fourier coefficients to tune.")
         sheet = self.design.sheets[index]
@@ -225,6 +228,7 @@ class Tuning:
         )
 
     def turned_to(self, index: int, angle: float) -> "Tuning":
+        self._require_sheets()
         notes = self.notes[index]
         turn = angle - notes.angle
         turned = self.with_sheet(index, **self.design.sheets[index].rotated(turn).parts)
@@ -255,6 +259,7 @@ class Tuning:
 
     def with_sheet_removed(self, index: int) -> "Tuning":
         """Without one sheet and its board. The medium outside it spreads inward, except into the core."""
+        self._require_sheets()
         if len(self.sheet_indices) == 1:
             raise DesignError("this is the only sheet: set its coefficients to zero instead.")
         first, count = self.owners.index(index), self.owners.count(index)
