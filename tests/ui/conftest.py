@@ -20,7 +20,9 @@ def bench():
     opened, messages = wb.ui.Workbench(), []
     opened.state.observe(lambda change: messages.append(change["new"].text), "message")
     yield opened
-    opened.close()
+    with opened.state.lock:
+        opened.close()
+        opened.state.background.interrupt()  # a band's search would go on into the next test
     assert not [text for text in messages if text.startswith("Unexpected")]
 
 

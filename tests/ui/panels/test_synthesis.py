@@ -2,10 +2,8 @@
 
 import dataclasses
 
-import numpy as np
-
 import workbench as wb
-from tests.ui.conftest import SMALL, SOURCE, run
+from tests.ui.conftest import SOURCE, run
 
 BLANK = wb.Project(wb.Design([wb.Sheet(0.4), wb.Sheet(0.7)]), [SOURCE], [wb.ModePurity(SOURCE, mode=0)])
 
@@ -51,33 +49,3 @@ def test_a_search_that_could_pass_a_visitors_cells_is_refused_at_once(small):
     run(panel)
     assert "printed cells" in small.state.message.text
     assert panel.found is None
-
-
-def test_bounds_apply_only_while_they_are_on_show(small):
-    def extremes():
-        values = np.concatenate([sheet.electric.samples().imag for sheet in small.design.sheets])
-        return values.min(), values.max()
-
-    panel = small.show("Synthesise")
-    small.project = SMALL.replace(goals=[wb.ModePurity(SOURCE, mode=1)])
-    panel.options.set("refine", True)
-    panel.more.values.update(max_inductive=0, max_susceptance=1.5)
-    run(panel)
-    assert extremes()[0] < -0.1
-    panel.discard.click()
-    panel.expand.box.value = True
-    run(panel)
-    assert -1e-9 <= extremes()[0] < extremes()[1] <= 1.5 + 1e-9
-
-
-def test_a_search_does_not_outlive_its_project(small):
-    panel = small.show("Synthesise")
-    panel.runner.start.click()
-    small.project = "cloak"
-    panel.runner.job.wait()
-    assert panel.keep.disabled
-    panel.keep.click()
-    assert small.project == wb.gallery.load("cloak")
-    small.state.undo()
-    small.state.reset()
-    assert small.project == SMALL

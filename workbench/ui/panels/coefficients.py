@@ -37,6 +37,7 @@ class CoefficientPanel(Panel):
         self.sliders: dict[str, Slider] = {}
         self.locks: dict[str, Switch] = {}
         self._rows: dict[str, w.HBox] = {}
+        self._marked: object = None
         self._limit, self._sensitivities = SteadyLimit(), lru_cache(maxsize=1)(_sensitivities)
         self.component = Choice(
             state,
@@ -144,7 +145,11 @@ class CoefficientPanel(Panel):
     def _mark_sensitivity(self, names: list[str]) -> str:
         """Give each row a bar, as a CSS class. Returns why there are none, if that needs saying."""
         if (shares := self._shares() if names else {}) is None:
-            return ""  # the last bars stay until the background has new ones
+            if self._marked == (self.state.tuning.origin, self.state.sheet):
+                return ""  # the last bars stay until the background has new ones
+            shares = "they are being worked out."
+        else:
+            self._marked = self.state.tuning.origin, self.state.sheet
         for name in names:
             share = 0 if isinstance(shares, str) else shares.get(name, 0)
             # One resonant sheet can be a thousand times as sensitive as the rest, so the scale is logarithmic.
@@ -166,7 +171,7 @@ class CoefficientPanel(Panel):
         if not state.solution_for(tuning.design, tuning.source).converged:
             return "the field has not converged."
         if tuning.is_printed or any(goal.band for goal in goals):
-            lengths = state.background.get(_sensitivities, tuning.design, goals)
+            lengths = state.background.get(_sensitivities, tuning.design, goals, first=not state.is_polishing)
         else:
             lengths = self._sensitivities(tuning.design, goals)
         if lengths is None or isinstance(lengths, str):

@@ -95,6 +95,7 @@ class FeedPanel(Panel):
         self._index = max(min(self._index, count - 1), 0)
         self.impedance.value = f"The cable's impedance is {self._feed.impedance:.1f} Ω."
         show(self._chosen, count > 0)
+        show(self.picker, count > 1)
         show(self.remove, count > 0)
         super().refresh()
 

@@ -67,7 +67,9 @@ class MediaPanel(Panel):
         names = self.state.tuning.layer_names
         for layer, line in enumerate(self.layers.children):
             show(line, layer < len(media) and media[layer] is not PEC)
-            show(self.entries[layer]["thickness"], self.state.tuning.is_board(layer))
+            is_board = self.state.tuning.is_board(layer)
+            show(self.entries[layer]["thickness"], is_board)
+            show(self.entries[layer]["mu"], not is_board or self._medium(layer).mu != 1)  # which leaves room for ε
             line.children[0].value = names[min(layer, len(names) - 1)].removeprefix("the ")
         super().refresh()
 
