@@ -362,3 +362,10 @@ def test_every_view_can_be_read_and_zoomed_for_odd_designs(bench, project):
         view.chart.zoom((0.25, 0.75), (0.25, 0.75))
         assert "nan" not in view.chart.read(0.5, 0.5) + view.chart.read(1, 0) + view.chart.caption.value
     assert not bench.state.message.text
+
+
+def test_goals_with_no_room_for_a_tile_are_still_judged_and_gain_is_flagged(bench):
+    source = wb.LineSource()
+    goals = [wb.ModePurity(source, mode=mode, aim=0.5) for mode in (*range(1, 10), 0, -1)]
+    bench.project = wb.Project(wb.Design([wb.Sheet(1, -0.1)]), [source], goals)
+    assert tiles(bench)[8:10] == ["3 more goals ✗ 2 not met", "The design has gain ⚠ caution"]
