@@ -122,6 +122,18 @@ def test_the_process_is_edited_in_the_units_on_show_and_refuses_nonsense(small):
     assert "too coarse" in panel.view.details.value
 
 
+@pytest.mark.parametrize(
+    ("goal", "starts", "word"),
+    [(wb.ModePurity(LINE, mode=0, aim=0.7), "1 start:", "done"), (wb.Beam(LINE, aim=20), "4 starts:", "aim missed")],
+)
+def test_a_good_design_is_refined_and_another_is_searched_for(small, goal, starts, word):
+    panel = opened(small, IDEAL.replace(goals=[goal], process=wb.Process()))
+    run(panel)
+    panel.wait()
+    assert starts in panel.runner.report
+    assert words(panel)[1] == word
+
+
 def test_a_project_with_no_goal_is_offered_one_in_place(small):
     panel = opened(small, IDEAL.replace(goals=[], process=wb.Process()))
     run(panel)

@@ -6,13 +6,12 @@ import xarray as xr
 
 from workbench.support.colors import SERIES
 from workbench.ui.kit.chart import Chart, reading, set_points
+from workbench.ui.kit.parts import set_class
 from workbench.ui.views.build_result import ResultView
 
 _COPPER, _BOARD, _UNMAKEABLE, _DOUBTFUL = "#c47f3d", "#7fa88a", "#e02020", SERIES[0]
 # Each ring has one unit of the vertical axis: its strip, and below that the marks.
 _STRIP, _MARK = (0.28, 0.92), (0.16, 0.24)
-# Room for at least this many, so that a single strip still looks like one.
-_LEAST_RINGS = 3
 # More rectangles than this would stall the browser, so only the lowest rows are drawn.
 _MOST_PIECES = 20_000
 
@@ -33,6 +32,7 @@ class CopperChart(Chart):
     def draw(self, layout: xr.Dataset) -> None:
         self._layout, self._cautions = layout, _cautions(layout)
         count, height = layout.sizes["ring"], layout.attrs["height_mm"]
+        set_class(self, "wb-one-strip", count == 1)
         floors = count - 1.0 - np.arange(count)
 
         def floor_of(sheets: xr.DataArray) -> np.ndarray:
@@ -53,7 +53,7 @@ class CopperChart(Chart):
 
         places = floors[::-1] + np.mean(_STRIP)
         self.axes["y"].tick_labels = dict(zip(places.tolist(), map(str, layout.ring_number.values[::-1]), strict=True))
-        self.set_axis("y", "ring", min(count - _LEAST_RINGS, 0), count, places)
+        self.set_axis("y", "ring", 0, count, places)
         self.set_axis("x", "along the strip (mm)", 0, float(layout.length.max()), most=6)
         keys = [("cannot be made", _UNMAKEABLE)] * bool(failed.any()) + [("caution", _DOUBTFUL)] * bool(doubted.any())
         is_whole = lowest.size == layout.sizes["piece"]

@@ -50,7 +50,7 @@ class SmithChart(Chart):
         ohms = float(self._S.impedance[port]) * (1 + reflection) / (1 - reflection)
         lines = (
             reading("frequency (GHz)", float(self._S.frequency[index]) / 1e9),
-            reading(f"|{parameter_name(int(port), int(port))}| (dB)", decibels(np.abs(reflection) ** 2), 4),
+            reading(f"|{parameter_name(int(port), int(port))}| (dB)", float(decibels(np.abs(reflection) ** 2)), 4),
             f"Z = {ohms.real:.1f} {'−' if ohms.imag < 0 else '+'} {abs(ohms.imag):.1f}j Ω",
         )
         return "\n".join(lines)

@@ -19,6 +19,7 @@ from workbench.io.exporters.studies import write_study
 from workbench.io.exporters.touchstone import write_touchstone
 from workbench.io.results import save_result
 from workbench.model import DesignError, checks
+from workbench.model.dispersion import at_frequency
 from workbench.plotting.quantities import decibels
 from workbench.realization.reports import FIGURES_STAND_FOR
 from workbench.studies.bandwidth import frequency_sweep
@@ -76,7 +77,7 @@ def run_tolerance(
     **percents: float,
 ) -> Outcome:
     errors: dict[str, Any] = {f"{name}_error": percent / 100 for name, percent in percents.items()}
-    if request.tuning.is_printed and not any((etching_mm, radius, *percents.values())):
+    if not any((etching_mm, radius, *percents.values())):
         raise DesignError("every error is zero, so every device would be the same: give one.")
     found = tolerance_study(
         **errors,
@@ -100,6 +101,7 @@ def run_ports(request: Request, **given: Any) -> Outcome:
     start, stop = (checks.positive_number(name, sweep[key]) for name, key in (("from", "start"), ("to", "stop")))
     if stop <= start:
         raise DesignError(f"the sweep is from {start / 1e9:g} to {stop / 1e9:g} GHz: give the lower frequency first.")
+    at_frequency(design, stop)  # refuses a second mode before any work is done
     frequencies = np.linspace(start, stop, max(_points(request, sweep["points"]), 2))
     matrices = map_ordered(partial(port_matrix, design), frequencies.tolist(), **request.running)
     S = xr.concat(matrices, "frequency")

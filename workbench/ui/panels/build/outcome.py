@@ -36,7 +36,8 @@ class Request(NamedTuple):
     @property
     def study(self) -> dict[str, Any]:
         """The arguments that every study takes. With no goals, it follows the field of the source on show."""
-        return {"design": self.design, "goals": list(self.tuning.project.goals or [self.tuning.source])} | self.running
+        goals = self.tuning.project.goals
+        return {"design": self.design, "goals": [*goals] if goals else [self.tuning.source]} | self.running
 
     def solves(self, name: str, value: Any, most: int) -> int:
         """A whole number of solves, of which a visitor gets a tenth."""

@@ -24,7 +24,7 @@ from workbench.ui.views.build_result import Fact
 from workbench.ui.views.legends import MODEL_NAMES
 
 # Random starts, and the longest that they may take in seconds.
-_EFFORTS = {"quick": (4, 120), "harder": (24, 300), "hardest": (24, 600)}
+_EFFORTS = {"quick": (4, 120.0), "harder": (24, 300.0), "hardest": (24, 600.0)}
 _EXTRA_RINGS = 2
 # Of a visitor's time, what is left for the search once the last solves of the copper are allowed for.
 _SEARCH_SHARE = 0.6
@@ -43,8 +43,8 @@ def run_printing(request: Request, effort: str, etching_mm: float) -> Outcome:
         count, outermost = min(max(len(radii) + _EXTRA_RINGS, 3), allowance.sheets), max(radii, default=1.0) + 0.5
         radii, geometry = [outermost] * count, {"free_radii": True, "max_sheets": count, "max_radius": outermost}
     allowance.require("the number of printed cells", round(math.tau * sum(radii) / process.pitch), allowance.cells)
-    options = {"process": process, "etching_mm": etching_mm, "locked": tuning.locks} | geometry | request.running
-    search = partial(synthesize, design, goals, **options)
+    options: dict[str, Any] = geometry | request.running
+    search = partial(synthesize, design, goals, process=process, etching_mm=etching_mm, locked=tuning.locks, **options)
 
     found = None
     if effort == "quick" and _is_worth_refining(request):

@@ -1,5 +1,6 @@
 """The four steps of the Build panel, and what can be run in each."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -79,7 +80,7 @@ def main_tasks(step: str, tuning: Tuning) -> list[str]:
 def _usual_marks(state: State) -> tuple[float, ...]:
     """What the studies take: a tenth of the power astray, or with no goal a change of the field by 30%."""
     marks = [goal.pass_mark(state.figure(goal).value, 0.1) for goal in state.tuning.project.goals]
-    return tuple(float(f"{mark:.3g}") for mark in marks if mark == mark) or (0.3,)
+    return tuple(float(f"{mark:.3g}") for mark in marks if math.isfinite(mark)) or (0.3,)
 
 
 def _paper_M(state: State) -> int | str:
