@@ -13,8 +13,8 @@ def test_copies_the_index_the_lessons_and_their_data_to_a_new_folder(tmp_path, c
     folder = tmp_path / "term 1" / "course"
     assert main(["copy-lessons", str(folder)]) == 0
     assert contents(folder) == SHIPPED
-    assert len(SHIPPED) == 9 and {"index.ipynb", "converter.csv"} < set(SHIPPED)
-    assert "Copied 9 files" in capsys.readouterr().out
+    assert len(SHIPPED) == 12 and {"index.ipynb", "converter.csv", "wideband.json"} < set(SHIPPED)
+    assert "Copied 12 files" in capsys.readouterr().out
 
 
 def test_copying_again_restores_what_is_missing_and_leaves_other_files(tmp_path):

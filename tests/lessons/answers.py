@@ -4,7 +4,13 @@ Each function yields, answer by answer, the figures as the text must print them.
 asserted here.
 """
 
+import re
+from io import BytesIO
+from pathlib import Path
+from zipfile import ZipFile
+
 import numpy as np
+from scipy.optimize import brentq, fsolve
 from scipy.special import hankel2, jn_zeros, jv
 
 import workbench as wb
@@ -18,7 +24,12 @@ def type_in(slider, value):
     assert not slider.state.message.text
 
 
-def set_coefficients(panel, **values):
+def choose(choice, value):
+    choice.choose(value)
+    choice.state.flush()
+
+
+def set_sliders(panel, **values):
     for name, value in values.items():
         type_in(panel.sliders[name], value)
 
@@ -49,6 +60,7 @@ def cylindrical_waves(lesson):
         return state.result
 
     type_in(lesson.waves.sliders["m"], 12)
+    assert np.allclose(lesson.waves.marks.x, 12 / K0) and f"{12 / K0:.2f} λ" in lesson.waves.chart.caption.value
     yield f"{12 / K0:.2f} λ", f"{lesson.waves.curves[0].idxmax().item():.2f} λ"
 
     free_space = K0 / state.design.wavelength * wb.ETA0 / 8
@@ -72,7 +84,7 @@ def one_sheet(lesson):
     assert np.allclose(lesson.mixing.sel(column_mode=0, row_mode=range(7)), [1, 0, 0.6, 0, 0, 0.3, 0])
 
     def having(**values):
-        set_coefficients(panel, **values)
+        set_sliders(panel, **values)
         return state.result
 
     assert shares(state.result).where(state.result.mode % 2 == 1).max() < 1e-25
@@ -118,7 +130,7 @@ def cascades(lesson):
 
     assert picture.verdict.value == "lossless; reciprocal; passive"
     state.lossy = True
-    set_coefficients(panel, p0=1.5)
+    set_sliders(panel, p0=1.5)
     assert picture.verdict.value == "reciprocal; passive; not lossless"
     S = wb.s_matrix(state.design, M=5)
     assert np.isclose(S.sel(row="outer 2", column="inner 1"), S.sel(row="inner -1", column="outer -2"))
@@ -135,7 +147,8 @@ def cascades(lesson):
 
 
 def choosing_m(lesson):
-    rule, error, radii = lesson.rules.M, lesson.error, lesson.design.radii
+    rule, error, radii = lesson.paper_M, lesson.error, lesson.design.radii
+    assert rule == lesson.truncation.values["M"] == 5 * 3 > lesson.rules.M
     product = {M: error(M, "product") for M in range(6, 25)}
     best = min(product, key=product.get)
     assert np.isclose(product[rule], error(rule, "stable")) and product[24] > 1
@@ -158,11 +171,21 @@ def choosing_m(lesson):
     assert (np.diff(lesson.field_on_sheet(-4)[13:]) < 0).all()
     yield f"{2 * K0 * np.hypot(1, 4 / 2):.1f}", f"at {lesson.guided.curves.idxmax().item():.0f}."
 
+    captions = {}
+    for M in range(14, 36):
+        type_in(lesson.truncation.sliders["M"], M)
+        captions[M] = lesson.truncation.curves.title
+    assert len(set(captions.values())) == len(captions)
+    exact = radiated(wb.solve(lesson.design, lesson.source))
+    enough = 1 + max(M for M, caption in captions.items() if abs(float(caption.split()[1]) / exact - 1) > 1e-3)
+    assert error(enough, "stable") > 1e-3
+    yield f"M = {enough}", f"{error(enough, 'stable'):.1%}"
+
     yield ()
 
 
 def paper_devices(lesson):
-    state, sheets = lesson.state, lesson.board.controls[1]
+    state, (toolbar, position, sheets, _) = lesson.state, lesson.board.controls
     for name, (_, quoted) in lesson.paper.items():
         device = lesson.devices[name]
         for text, figure in zip(quoted, wb.evaluate(device.design, device.goals), strict=True):
@@ -196,6 +219,12 @@ def paper_devices(lesson):
     assert np.allclose(bare, jv([0, 2], 3 * np.pi) ** 2)
     yield tuple(f"{value:.1%}" for value in bare)
 
+    choose(toolbar.gallery, "multifunctional")
+    choose(position.picker, 1)
+    before = share(state.result, 2)
+    type_in(position.phi, 90)
+    yield f"from {before:.0%} to {share(state.result, 2):.0%}", f"only {share(state.result, 0):.0%}"
+
 
 def your_own_design(lesson):
     assert lesson.found[3].met and not lesson.found[1].met
@@ -220,28 +249,136 @@ def your_own_design(lesson):
     yield f"{cut_off:.1f}", f"{modes} modes", f"{10 * np.log10(modes):.1f} dB", "passes 12 dB"
 
 
+def purity(design, lesson):
+    return share(wb.solve(design, lesson.source), 1)
+
+
 def table_to_layout(lesson):
-    state, panel, layout = lesson.state, lesson.board.controls[1], lesson.layout
-    assert lesson.tuned.met and lesson.cut.passed.values.tolist() == [False, True, True]
-    assert layout.buildable and 'id="COPPER"' in lesson.artwork.data
+    state, (_, panel, hold), layout, tuned = lesson.state, lesson.board.controls, lesson.layout, lesson.tuned
+    ideal, untuned, best = lesson.purity.values()
+    assert untuned < 0.7 and min(ideal, best) > 0.999 and lesson.etched.max() < best
+    assert layout.buildable and wb.design_of(layout) == tuned and 'id="COPPER"' in lesson.artwork.data
+    assert {".gbr", ".pdf", ".csv"} <= {Path(name).suffix for name in ZipFile(BytesIO(lesson.archive)).namelist()}
+    assert (wb.RO4003C.thickness_mm, wb.RO4003C.eps) == (0.203, 3.55)
 
-    extra, before = K0 * 0.203e-3 / state.design.wavelength * (3.55 - 1), share(state.result, 1)
-    for state.sheet in (1, 3, 5):
-        set_coefficients(panel, p0=state.design.sheets[state.sheet].electric.p0.imag - round(extra, 3))
-    yield f"{extra:.3f}", f"from {before:.0%} to {share(state.result, 1):.1%}"
+    extra = K0 * 0.203e-3 / state.design.wavelength * (3.55 - 1)
+    mean = np.loadtxt(lesson.table, delimiter=",", skiprows=1)[:, 1].mean() * 1e-3 * wb.ETA0
+    shown = float(panel.sliders["p0"].entry.value)
+    assert np.isclose(mean - extra, shown, atol=0.002)
+    yield f"{extra:.3f}", f"{mean:.2f}", f"{shown:.2f}"
 
-    budget = wb.power(wb.solve(wb.with_loss(lesson.ideal, Q=200), lesson.source))
-    yield f"{budget.mode_fraction.sel(mode=1):.1%}", f"{(budget.absorbed / budget.supplied).item():.0%} of"
+    set_sliders(panel, p0=1.02)
+    assert share(state.result, 1) < 0.99
+    yield (f"from {untuned:.0%} to {share(state.result, 1):.0%}",)
 
-    def first_spurious(pitch):
-        harmonics = wb.to_cells(lesson.ideal, pitch=pitch).sheets[0].electric.harmonics(60)[60:]
-        return 4 + np.flatnonzero(abs(harmonics[4:]) > 1e-9)[0]
+    hold.switch.box.value = True
+    set_sliders(panel, p0=1.03)
+    state.wait()
+    assert state.result.sheet_model == "copper" and share(state.result, 1) > 0.99
+    yield ("passes 99%",)
 
-    assert lesson.cut["count"][0, 0] == 11
-    yield f"order {first_spurious(0.4)}", f"{K0 * lesson.ideal.radii[-1]:.1f}", f"order {first_spurious(0.1)}"
+    rings = {index: sheet.ring for index, sheet in enumerate(tuned.sheets) if sheet.ring}
+    left = [purity(tuned.with_sheet(index, electric=ring.etched(0.01)), lesson) for index, ring in rings.items()]
+    gaps = [ring.period_mm - max(ring.lengths_mm) for ring in rings.values()]
+    assert np.argmin(left) == np.argmin(gaps) == 1
+    yield (f"{gaps[1]:.1f} mm",)
 
-    ring = layout.isel(cell=(layout.sheet == 1).values)
-    gaps, b = np.array(sorted(zip(ring["size"].values, ring.y_built.values.imag, strict=True))).T
-    slopes = np.diff(b) / np.diff(gaps)
-    assert (slopes < 0).all() and slopes[0] < slopes[-1]
-    yield ()
+    budget = wb.power(wb.solve(tuned, lesson.source))
+    yield (f"{(budget.absorbed / budget.supplied).item():.0%} of",)
+
+
+def patches(lesson):
+    cut_off = K0 * 0.5
+    assert round(cut_off * 1e3 * lesson.ideal.wavelength / 32, 2) == 2.94
+    for gap in (0.1, 0.4, 1.6):
+        design = lesson.ring(gap, 2.8)
+        assert np.allclose(lesson.susceptance(wb.fast_model(design)), lesson.susceptance(design), atol=0.06)
+    assert np.allclose(lesson.susceptance(wb.Design([wb.Sheet(0.5, 1.7j)])), 1.7)
+
+    def having(gap, width):
+        """The curve, and b and c as the caption gives them, which a fit to the copper's own values must bear out."""
+        type_in(lesson.cell.sliders["gap_mm"], gap)
+        type_in(lesson.cell.sliders["width_mm"], width)
+        curves = lesson.cell.curves
+        b, c = map(float, re.findall(r"= (-?[\d.]+\d)", curves.title))
+        fit = np.polyfit(-((lesson.orders / cut_off) ** 2), lesson.susceptance(lesson.ring(gap, width)), 1)
+        assert np.allclose(fit, [c, b], atol=0.015)
+        return curves[0].values, b, c
+
+    curve, b, c = having(0.2, 2.8)
+    yield f"b = {b}", f"c = {c}", f"{cut_off * np.sqrt(b / c):.1f}", f"order {np.argmax(curve < 0)} on"
+
+    _, weak_b, weak_c = having(1, 2.8)
+    yield f"b = {weak_b}", f"c = {weak_c}", f"lost {weak_c / weak_b:.0%} of", f"lost {c / b:.0%}."
+
+    curve, wire_b, _ = having(0.2, 0.3)
+    assert np.ptp(curve) < 0.02 * wire_b
+    yield "within 2%", f"b = {wire_b}"
+
+    guided = brentq(lambda m: m - cut_off * np.hypot(1, (b - c * (m / cut_off) ** 2) / 2), cut_off, 6)
+    ideal = cut_off * np.hypot(1, b / 2)
+    for design, order in ((wb.Design([wb.Sheet(0.5, 1j * b)]), ideal), (lesson.ring(0.2, 2.8), guided)):
+        field, bare = (wb.solve(d, wb.LineSource(rho=0.35), M=15).E_sheet for d in (design, wb.Design([wb.Sheet(0.5)])))
+        assert abs(abs(field / bare).sel(side="inside", sheet=0).idxmax()) == round(order)
+    yield (f"from {ideal:.1f} to {guided:.1f}",)
+
+    def passed(pitch):
+        type_in(lesson.device.sliders["pitch"], pitch)
+        return lesson.device.curves[0].sel({"azimuthal order m": 1})
+
+    def count(pitch):
+        return sum(sheet.ring.cells for sheet in wb.Process(pitch=pitch).printed(lesson.ideal).sheets if sheet.ring)
+
+    assert passed(0.04) < 90 < passed(0.03) < passed(0.02) < 99
+    yield "0.03 λ", f"{count(0.03)} patches", f"had {count(0.1)}", "0.02 λ"
+
+
+def feeds_and_bandwidth(lesson):
+    def at_centre(explorer, **values):
+        set_sliders(explorer, **values)
+        return explorer.curves[0].sel(f=10).item() / 100
+
+    feed = wb.CoaxFeed()
+    assert feed.pin_radius_mm == 0.635 and round(feed.impedance) == 50
+    bare = {height: at_centre(lesson.pin, height_mm=height) for height in (0.5, 1, 1.5, 1.75, 2, 3, 5, 8, 12)}
+    height, k = min(bare, key=bare.get), K0 / (1e3 * lesson.design.wavelength)
+    Z = k * wb.ETA0 * height / 4 * hankel2(0, k * feed.pin_radius_mm)
+    assert np.isclose(abs((Z - 50) / (Z + 50)) ** 2, bare[height], atol=0.03)
+    yield f"{height} mm", f"{bare[height]:.0%}", f"{Z.real:.0f} + {Z.imag:.0f}j Ω"
+
+    def S11(b, radius, frequency=None):
+        return wb.port_matrix(wb.Design([wb.Sheet(radius, 1j * b)], feeds=[feed], height_mm=3), frequency).item()
+
+    matches = [fsolve(lambda x: np.array([S11(*x)]).view(float), [1.5, radius]) for radius in (0.55, 1.05, 1.55)]
+    assert all(at_centre(lesson.match, b=round(b, 2), radius=round(radius, 2)) < 1e-3 for b, radius in matches)
+    assert min(abs(S11(b, radius)) for b in (0.5, 1, 1.5, 2, 3) for radius in np.arange(0.2, 0.45, 0.03)) > 0.3
+    assert np.ptp([b for b, _ in matches]) < 0.03
+    yield f"b = {matches[0][0]:.2f}", *(f"{radius:.2f} λ" for _, radius in matches)
+
+    def width(match):
+        low, high = (brentq(lambda f: abs(S11(*match, f)) ** 2 - 0.1, 10e9, end, xtol=1e5) for end in (9e9, 11e9))
+        return (high - low) / 1e9
+
+    yield ("{:.1f}, {:.1f} and {:.1f} GHz".format(*map(width, matches)),)
+
+    shipped = wb.load("wideband.json")
+    assert shipped.design.radii == (0.3, 0.45, 0.6, 0.75, 0.9)
+    *sharp, wide = (wb.evaluate(design, lesson.goal)[0].value for design in lesson.converters.values())
+    large, small, banded = lesson.sweeps
+    assert wide < min(sharp) and large.bandwidth < small.bandwidth < banded.bandwidth and not banded.open_ended
+    assert wb.evaluate(shipped.design, shipped.goals)[0].value > 0.9 and shipped.goals[0].band == (9.5e9, 10.5e9)
+    yield "above 90%", f"{large.bandwidth / 1e6:.0f} MHz"
+
+    state, (_, position, _, panel, _) = lesson.state, lesson.board.controls
+
+    def columns():
+        for port in (0, 1):
+            choose(position.picker, port)
+            yield wb.power(state.result).returned.values
+
+    first, second = columns()
+    assert np.allclose(first, second[::-1])
+    set_sliders(panel, q1=1)
+    first, second = columns()
+    assert np.isclose(first[1], second[0])
+    yield f"{first[0]:.0%} and {second[1]:.0%}", f"same {first[1]:.0%}"

@@ -14,10 +14,12 @@ LESSONS = {
     "1-cylindrical-waves": (["m", "source ρ"], 0),
     "2-one-sheet": (["q₁"], 1),
     "3-cascades": (["q₁", "gap"], 1),
-    "4-choosing-m": (["source φ", "b"], 1),
+    "4-choosing-m": (["M", "source φ", "b"], 1),
     "5-paper-devices": (["q₁"], 5),
     "6-your-own-design": (["radius 3"], 1),
     "7-table-to-layout": (["p₀"], 1),
+    "8-patches": (["gap", "pitch"], 1),
+    "9-feeds-and-bandwidth": (["height", "radius", "q₁"], 1),
 }
 MARKS = "views => [...views.querySelectorAll('.curve path, image')].map(m => m.getAttribute('d') ?? m.href?.baseVal)"
 
@@ -28,9 +30,9 @@ def server(tmp_path_factory):
         yield running
 
 
-def displayed_equations(name):
+def occurrences(text, name):
     notebook = nbformat.read(notebook_folder() / "lessons" / f"{name}.ipynb", as_version=4)
-    return sum(cell.source.count("$$") for cell in notebook.cells) // 2
+    return sum(cell.source.count(text) for cell in notebook.cells)
 
 
 def assert_a_drag_redraws(page, board, label):
@@ -54,8 +56,10 @@ def test_a_lesson_is_drawn_whole_from_this_server_and_its_sliders_move_its_plots
     page.goto(f"{server.url}voila/render/{name}.ipynb")
 
     expect(page.locator(".wb-board")).to_have_count(len(labels))
-    expect(page.locator("mjx-container[display]")).to_have_count(displayed_equations(name))
+    expect(page.locator("mjx-container[display]")).to_have_count(occurrences("$$", name) // 2)
     expect(page.locator(".jp-RenderedImage img, .jp-RenderedSVG img")).to_have_count(figures)
+    widths = page.locator(".wb-drawing img").evaluate_all("images => images.map(image => image.naturalWidth)")
+    assert len(widths) == occurrences("<img", name) and all(widths)
     for board, label in zip(page.locator(".wb-board").all(), labels, strict=True):
         assert_a_drag_redraws(page, board, label)
 
@@ -69,13 +73,14 @@ def test_a_lesson_is_drawn_whole_from_this_server_and_its_sliders_move_its_plots
     assert all(url.removeprefix("blob:").startswith(server.url) for url in answered)
 
 
-def test_the_address_opens_the_index_and_links_lead_on_and_back_leaving_no_kernels_behind(server, page):
+def test_the_address_opens_the_index_and_links_lead_on_and_back_in_one_theme_leaving_no_kernels_behind(server, page):
     earlier = set(server.kernels())
-    page.goto(server.url)
-    for link, heading in (("1. Cylindrical", "1. Cylindrical"), ("2. One", "2. One"), ("All lessons", "seven lessons")):
+    page.goto(f"{server.url}?theme=dark")
+    for link, heading in (("1. Cylindrical", "1. Cylindrical"), ("2. One", "2. One"), ("All lessons", "nine lessons")):
         expect(page.locator("mjx-container").first).to_be_visible()
         page.get_by_role("link", name=link).first.click()
         expect(page.locator("h1")).to_contain_text(heading)
+        expect(page.locator("body")).to_have_attribute("data-jp-theme-light", "false")
     eventually(page, lambda: len(set(server.kernels()) - earlier) == 1)
 
 

@@ -31,7 +31,7 @@ def test_a_visitor_with_no_room_is_told_so_and_gets_in_when_another_leaves(brows
         first.goto("about:blank")
         eventually(late, lambda: len(server.kernels()) == 1)
         eventually(late, lambda: late.reload().ok)
-        expect(late.locator("h1")).to_contain_text("seven lessons")
+        expect(late.locator("h1")).to_contain_text("nine lessons")
         for page in pages:
             page.context.close()
     log = (tmp_path / "log").read_text()
@@ -52,7 +52,7 @@ def test_the_browser_is_led_in_by_a_private_file_and_never_given_the_token(page,
             assert "secret" not in address
             assert [stat.S_IMODE(path.stat().st_mode) for path in (redirect, redirect.parent)] == [0o600, 0o700]
             page.goto(address)
-            expect(page.locator("h1")).to_contain_text("seven lessons")
+            expect(page.locator("h1")).to_contain_text("nine lessons")
         finally:
             server.terminate()
     assert not redirect.exists()

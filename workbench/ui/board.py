@@ -1,17 +1,19 @@
 """Small live panels for a notebook or a lesson."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+import bqplot as bq
 import ipywidgets as w
 import numpy as np
 import xarray as xr
 
 from workbench.model import Design, DesignError, checks
 from workbench.support.colors import SERIES
-from workbench.ui.kit.chart import Chart
+from workbench.ui.kit.chart import PINNED, Chart, set_points
 from workbench.ui.kit.controls import Slider
 from workbench.ui.kit.panel import Panel
 from workbench.ui.kit.parts import column, make
@@ -54,9 +56,10 @@ class Explorer(Panel):
 
     Args:
         function: Returns a real DataArray. Its last dimension runs along the x-axis, and a first one, if any, names
-            the curves.
+            the curves. Its attribute "title" is the caption, and "marks", a dict from name to x, draws upright lines.
         y_limits: The ends of the y-axis, in the function's own unit. By default they follow the curves.
-        **sliders: (low, high, start) for each keyword. Three integers make an integer slider.
+        **sliders: (low, high, start) for each keyword. Three integers make an integer slider, and a keyword that
+            ends in `_mm` is labelled in mm.
     """
 
     watches, css = ("settled",), "wb-board wb-explorer"
@@ -74,10 +77,12 @@ class Explorer(Panel):
 
     def build(self) -> Sequence[w.Widget]:
         self.chart = Chart()
+        self.marks = self.chart.mark(bq.Lines, colors=[PINNED], stroke_width=1.5)
+        self.chart.figure.marks = [self.marks, self.chart.lines]
         self.sliders = {
             name: Slider(
                 self.state,
-                name,
+                re.sub("_mm$", " (mm)", name),
                 f"Drag or type {name}.",
                 partial(self.values.get, name),
                 partial(self._set, name),
@@ -114,8 +119,18 @@ class Explorer(Panel):
             self.chart.set_axis("y", _label(curves), low, high, most=7)
         names = curves[curves.dims[0]].values if curves.ndim == 2 else ()
         self.chart.set_lines(x.values, curves.values)
-        self.chart.set_caption("", [(str(name), colour) for name, colour in zip(names, SERIES, strict=False)])
+        marks = curves.attrs.get("marks", {})
+        keys = [*zip(map(str, names), SERIES, strict=False), *((str(name), PINNED) for name in marks)]
+        self.chart.set_caption(str(curves.attrs.get("title", "")), keys)
+        if marks or self.marks.x.size:
+            self._draw_marks(list(marks.values()))
         super().refresh()
+
+    def _draw_marks(self, places: list[float]) -> None:
+        # The ends lie far outside the plot, where the pointer does not take them for readings.
+        scale = self.chart.scales["y"]
+        reach = 100 * (scale.max - scale.min)
+        set_points(self.marks, np.repeat(places, 3), [scale.min - reach, scale.max + reach, np.nan] * len(places))
 
 
 def _is_integer_span(span: Sequence[float]) -> bool:

@@ -119,6 +119,10 @@ def run_until_interrupted(loop: ioloop.IOLoop) -> None:
 def _prepare_page(request: JupyterHandler, notebook: nbformat.NotebookNode, **_: Any) -> None:
     # Reading the token sets its cookie, without which the page cannot shut its kernel down as it closes.
     request.xsrf_token  # noqa: B018
+    if theme := request.get_argument("theme", ""):
+        for cell in notebook.cells:
+            if cell.cell_type == "markdown":
+                cell.source = cell.source.replace(".ipynb)", f".ipynb?theme={quote(theme, safe='')})")
     if style := request.settings["page_style"]:
         notebook.cells.insert(0, nbformat.v4.new_markdown_cell(f"<style>{style}</style>"))
 

@@ -77,6 +77,8 @@ def write_svg(layout: xr.Dataset, path: PathLike, name: str) -> None:
 
     width, height = (text(size + 2 * _MARGIN) for size in (drawing.width, drawing.height))
     frame = {"width": f"{width}mm", "height": f"{height}mm", "viewBox": f"{-_MARGIN:g} {-_MARGIN:g} {width} {height}"}
+    # Black lettering needs white behind it on a dark page. As a style, it adds no shape for a CAD tool to import.
+    frame["style"] = "background-color: #fff"
     root = ElementTree.Element("svg", {"xmlns": "http://www.w3.org/2000/svg"} | frame)
     for layer, (_, style) in _LAYERS.items():
         group = ElementTree.SubElement(root, "g", {"id": layer} | style)
