@@ -57,6 +57,17 @@ def test_after_dropped_moves_the_polish_finds_the_optimum_that_small_moves_would
     assert figure(bench) > 0.999
 
 
+def test_a_hand_that_rests_in_the_middle_of_a_drag_is_caught_up_with(bench, monkeypatch):
+    beam = held(bench, "beam").hold.sliders["phi"].slider
+    monkeypatch.setattr(holding, "MOVE_SECONDS", 1e-9)
+    with bench.state.drag():
+        with bench.state.lock:
+            beam.value = 20
+            assert figure(bench) < 13
+        bench.state.wait()
+        assert figure(bench) > 13.8
+
+
 def test_the_dragged_coefficient_and_the_locked_ones_stay_where_they_were_put(bench):
     tune = held(bench, START)
     tune.coefficients.locks["r2"].box.value = True

@@ -24,7 +24,7 @@ class Background:
     Args:
         guarded: Holds the state's lock, and shows what its block raises.
         changed: Called under that lock when an answer arrives (True), or the queue fills or empties (False).
-        seconds: Gives the longest that one task may take, or None.
+        seconds: Gives the most processor time that one task may take, or None.
     """
 
     def __init__(
@@ -88,7 +88,7 @@ class Background:
             thread.join()
 
     def _is_overdue(self) -> bool:
-        return time.monotonic() - self._begun > (self._seconds() or float("inf"))
+        return time.thread_time() - self._begun > (self._seconds() or float("inf"))
 
     def _work(self) -> None:
         self.allowed.wait()
@@ -99,8 +99,8 @@ class Background:
                     self._thread = None
                     self._changed(False)
                     return
-                self._begun = time.monotonic()
-                self._task = self._wanted[0] if self._begun >= self._moved + REST_SECONDS else ()
+                self._begun = time.thread_time()
+                self._task = self._wanted[0] if time.monotonic() >= self._moved + REST_SECONDS else ()
             if self._task:
                 self._answer(self._task)
 

@@ -5,6 +5,7 @@ import logging
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import traitlets as t
@@ -225,12 +226,13 @@ class State(Viewpoint):
                 self._polish()
 
     def _polish(self) -> None:
-        """Ask for the polish of the last held move, or take it into that move's step of undo if it is ready."""
-        if (move := self._unpolished) and not self.dragging:
-            polished = self.background.get(move.polished, self.tuning, self.background, first=True)
-            if polished:
-                self._unpolished = None
-                self.commit(polished, move.step)
+        """Have the last held move retraced if it jumped, and polished once it is over, within its step of undo."""
+        if (move := self._unpolished) and (move.is_jump or not self.dragging):
+            work = move.retraced if move.is_jump else move.polished
+            if better := self.background.get(work, self.tuning, self.background, first=True):
+                self.commit(better, move.step)
+                self._unpolished = replace(move, start=self.tuning) if move.is_jump else None
+                self._polish()
 
     def move_source(self, term: int, rho: float, phi: float) -> None:
         """`tune` the place of a line source, or of the feed that a port drives.

@@ -23,7 +23,7 @@ class HeldMove:
     """A move of `knob` to `value`, in one `step` of undo.
 
     `start` is the last tuning that the hand reached in small moves. After a jump, or once moves have been dropped, the
-    optimiser lands on a poorer optimum; so the polish goes back there, and walks the way again in strides.
+    optimiser lands on a poorer optimum; so when the hand rests, the way is walked again from there in strides.
     """
 
     knob: Knob
@@ -41,15 +41,18 @@ class HeldMove:
         """`tuning`, which has the new value, after the few steps that one move has time for."""
         return self._held(tuning, seconds=MOVE_SECONDS)
 
+    def retraced(self, tuning: Tuning, background: Background) -> Tuning:
+        """`tuning` as strides from `start` reach it. This runs in the `background`, which may stop it."""
+        walked = self.start
+        for value in self.knob.path(self.start, self.value):
+            background.check()
+            with suppress(DesignError):  # a source may pass through a sheet on its way
+                walked = self._held(self.knob.write(walked, *value))
+                tuning = walked if value is self.value else tuning
+        return tuning
+
     def polished(self, tuning: Tuning, background: Background) -> Tuning:
-        """`tuning` at its optimum. This runs in the `background`, which may stop it."""
-        if self.is_jump:
-            walked = self.start
-            for value in self.knob.path(self.start, self.value):
-                background.check()
-                with suppress(DesignError):  # a source may pass through a sheet on its way
-                    walked = self._held(self.knob.write(walked, *value))
-                    tuning = walked if value is self.value else tuning
+        """`tuning` at its optimum, likewise."""
         tuning = self._held(tuning, polish=True, seconds=_POLISH_SECONDS, cancel=background)
         background.check()
         return tuning

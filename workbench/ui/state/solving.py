@@ -1,9 +1,11 @@
 """Solves that keep up with the hand. Copper and the search of a band follow in the background."""
 
+from dataclasses import replace
 from functools import lru_cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
-from workbench.engine.convergence import solve_modes
+from workbench.engine.cascade import solve_truncated
+from workbench.engine.convergence import first_guess, solve_modes
 from workbench.engine.fast_model import fast_model
 from workbench.engine.solution import Solution
 from workbench.goals import Goal
@@ -17,8 +19,19 @@ from workbench.ui.state.background import Background
 LIVE_M = 400
 # The design's own frequency, and three in each band.
 _REFERENCES = 16
+# A design that needs this many times the reference's M has outgrown it.
+_OUTGROWN = 1.1
 
 Sources = tuple[Source, ...]
+
+
+class Reference(NamedTuple):
+    """A design whose copper has been solved at `M`, and is still in the engine's cache."""
+
+    design: Design
+    M: int
+    error: float
+    tolerance: float
 
 
 def has_copper(design: Design) -> bool:
@@ -37,8 +50,10 @@ class LiveSolver:
         self.allowance, self._background = allowance, background
         self.dragging_M: int | None = None
         self.design: Design | None = None
-        self.references: dict[float, Design] = {}
+        self.references: dict[float, Reference] = {}
         self._solved = lru_cache(maxsize=16)(solve_modes)
+        self._corrected = lru_cache(maxsize=16)(_corrected)
+        self._spot_checked, self._corrections = lru_cache(maxsize=4)(self._spot_check), 0
 
     def solution(self, design: Design, sources: Sources, M: int | None = None) -> Solution:
         """On the copper if that has been solved, and until then on the fast model."""
@@ -62,13 +77,19 @@ class LiveSolver:
         if goal.band is None:
             return figure_of(goal, self.solution(design, goal.sources))
         together = tuple(other for other in beside if other.band == goal.band) if goal in beside else (goal,)
-        worst = self._eventually(self._worst, design, together)
-        return worst[together.index(goal)] if worst else figures_of(design, [goal], self._quick, quick=True)[0]
+        figures = self._eventually(self._worst, design, together)
+        return (figures or self._spot_checked(design, together, self.dragging_M, self._corrections))[
+            together.index(goal)
+        ]
+
+    def _spot_check(self, design: Design, goals: tuple[Goal, ...], *_: object) -> tuple[FigureOfMerit, ...]:
+        """Further arguments are what else the answer depends on, for its cache."""
+        return figures_of(design, goals, self._quick, quick=True)
 
     def reference_for(self, design: Design) -> Design | None:
         """The last design near this one whose copper was solved."""
         known = self.references.get(design.frequency)
-        return known if known and known.media == design.media else None
+        return known.design if known and known.design.media == design.media else None
 
     def _eventually(self, *task: object) -> Any:
         return (self._background.get if self.dragging_M is None else self._background.known)(*task)
@@ -76,8 +97,11 @@ class LiveSolver:
     def _quick(self, design: Design, sources: Sources, M: int | None = None) -> Solution:
         most = self.allowance.highest_M(design)
         if has_copper(design):
-            # At a forced M, the reference's copper might have to be solved again.
-            design = fast_model(design, self.reference_for(design) if M is None else None)
+            if M is None and self.reference_for(design):
+                reference = self.references[design.frequency]
+                if first_guess(design, sources) <= _OUTGROWN * reference.M:
+                    return self._corrected(design, sources, reference)
+            design = fast_model(design)
         if M is not None or not design.is_smooth:
             return self._solved(design, sources, M, None, most)
         if self.dragging_M and named_order(sources) == 0:
@@ -113,6 +137,13 @@ class LiveSolver:
 
     def _refer_to(self, solution: Solution) -> None:
         """Let this copper correct the fast model at its frequency. One solve now fills the caches for the next drag."""
-        design = solution.design
-        solve_modes(fast_model(design, design), solution.sources, max_M=self.allowance.highest_M(design))
-        self.references = dict([*self.references.items(), (design.frequency, design)][-_REFERENCES:])
+        design, reference = solution.design, Reference(solution.design, solution.M, solution.error, solution.tolerance)
+        _corrected(design, solution.sources, reference)
+        self.references = dict([*self.references.items(), (design.frequency, reference)][-_REFERENCES:])
+        self._corrections += 1
+
+
+def _corrected(design: Design, sources: Sources, reference: Reference) -> Solution:
+    """The fast model at the reference's M, whose error it takes. A search for M would solve that copper again."""
+    solution = solve_truncated(fast_model(design, reference.design), sources, reference.M, reference.tolerance)
+    return replace(solution, error=reference.error)
