@@ -67,3 +67,16 @@ def test_each_cell_has_the_values_of_its_uniform_ring(ring):
     design = printed({0.4: ring}, wb.RO4003C)
     expected = uniform_cells(design, 1, ring.widths_mm, ring.lengths_mm, ring.period_mm, ring.cells)
     assert cell_values(Site.of(design, 1, ring.period_mm), ring) == pytest.approx(np.array(expected), rel=1e-3)
+
+
+@pytest.mark.parametrize("mm", [-0.03, -0.01, 0.01, 0.03])
+def test_a_corrected_model_follows_an_etching_error_with_no_false_resonance(mm):
+    sheets = [wb.Sheet(0.3, wb.Profile(3j, [1.5j])), wb.Sheet(0.5, wb.Profile(2j, [], [1j, 0.5j]))]
+    reference = wb.Process().printed(wb.Design(sheets))
+    etched = reference.replace(
+        sheets=[s.replace(electric=s.ring.etched(mm)) if s.ring else s for s in reference.sheets]
+    )
+    fast, copper, before = (wb.solve(d, wb.LineSource()) for d in (wb.fast_model(etched, reference), etched, reference))
+    assert fast.converged and fast.M <= copper.M
+    outgoing = [result.alpha_plus.isel(layer=-1).sel(mode=slice(-6, 6)).values for result in (fast, copper, before)]
+    assert np.linalg.norm(outgoing[0] - outgoing[1]) < 0.3 * np.linalg.norm(outgoing[2] - outgoing[1])

@@ -21,6 +21,8 @@ _TABLE_LENGTHS = 14
 # The shortest patch and the narrowest gap of a table, as shares of the period.
 _TABLE_ENDS = (0.15, 0.004)
 _HIGHEST_ORDER = 24
+# A change of c may have either sign. If it grew as m² without end, some high order would resonate that does not.
+_LEVEL_FROM = 2.5
 
 
 def fast_model(design: Design, reference: Design | None = None) -> Design:
@@ -113,10 +115,10 @@ def _harmonics(site: Site, ring: PrintedRing) -> np.ndarray:
     return np.fft.ifft(cell_values(site, ring))[:, orders] * np.exp(1j * orders * ring.centres[0])
 
 
-def model_matrix(y: np.ndarray, c: np.ndarray, radius: float, M: int) -> np.ndarray:
-    """Y over orders −M…M, from the harmonics of y and of c, each out to ±2M."""
+def model_matrix(y: np.ndarray, c: np.ndarray, radius: float, M: int, level_from: float = np.inf) -> np.ndarray:
+    """Y over orders −M…M, from the harmonics of y and of c, each out to ±2M. It levels off at `level_from`·k₀ρ."""
     modes = np.arange(-M, M + 1)
-    apart, sines = modes[:, None] - modes + 2 * M, modes / (K0 * radius)
+    apart, sines = modes[:, None] - modes + 2 * M, np.clip(modes / (K0 * radius), -level_from, level_from)
     return y[apart] - sines[:, None] * c[apart] * sines
 
 
@@ -127,16 +129,17 @@ def printed_matrices(design: Design, M: int, level: int = DEFAULT_LEVEL) -> dict
     found = copper_matrices(design, M, level, {index: ring for index, ring in solved.items() if ring is not None})
     for index, ring in rings.items():
         if isinstance(ring, FastRing) and ring.reference != ring.copper:
-            change = _modelled(design, index, ring.copper, M)
-            if ring.reference is not None:
-                change += found[index, index] - _modelled(design, index, ring.reference, M)
-            found[index, index] = change
+            if ring.reference is None:
+                found[index, index] = _modelled(design, index, ring.copper, M)
+            else:
+                now, then = (_modelled(design, index, each, M, _LEVEL_FROM) for each in (ring.copper, ring.reference))
+                found[index, index] = found[index, index] + (now - then)
     return found
 
 
-def _modelled(design: Design, sheet: int, ring: PrintedRing, M: int) -> np.ndarray:
+def _modelled(design: Design, sheet: int, ring: PrintedRing, M: int, level_from: float = np.inf) -> np.ndarray:
     known = _harmonics(Site.of(design, sheet, ring.period_mm), ring)
     middle, padded = known.shape[1] // 2, np.zeros((2, 4 * M + 1), complex)
     reach = min(middle, 2 * M)
     padded[:, 2 * M - reach : 2 * M + reach + 1] = known[:, middle - reach : middle + reach + 1]
-    return model_matrix(padded[0], padded[1], design.radii[sheet], M)
+    return model_matrix(padded[0], padded[1], design.radii[sheet], M, level_from)
