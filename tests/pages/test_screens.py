@@ -158,11 +158,12 @@ def test_a_phone_keeps_the_field_in_view_of_a_finger_on_any_slider(server, brows
     swipe(page, ((x - 60, y - 60), (x - 90, y - 90)), ((x - 30, y + 60), (x, y + 90)))
     expect(page.locator(".wb-map .wb-reset-zoom")).to_be_visible()
 
+    panels = page.locator(".wb-tabs > :not(.wb-tab-strip, .wb-guest)")
     for tab in ("Media", "Sources", "Synthesise", "Build", "Files", "Far field", "Modes", "S matrix", "Power"):
         page.locator(".wb-grid").evaluate("e => e.scrollTop = 0")
-        shown = page.locator(".wb-tabs > :not(.wb-tab-strip)").count()
+        shown = panels.count()
         press(page, tab)
-        eventually(page, lambda shown=shown: page.locator(".wb-tabs > :not(.wb-tab-strip)").count() > shown)
+        eventually(page, lambda shown=shown: panels.count() > shown)
         page.locator(".wb-grid").evaluate("e => e.scrollTop = 0")
         assert_fits(page, scrolls=True)
 

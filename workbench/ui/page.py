@@ -1,5 +1,9 @@
 """What the served notebook calls: a workbench set up as the launcher asked, filling the window."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
 import ipywidgets as w
 
 from workbench import gallery
@@ -17,6 +21,28 @@ def dashboard() -> Workbench:
     """The page of the ``workbench`` command. Run by hand in a notebook, an ordinary `Workbench`."""
     if (launch := Launch.from_environment()) is None:
         return Workbench()
+    with _unannounced():
+        return _served(launch)
+
+
+@contextmanager
+def _unannounced() -> Iterator[None]:
+    """Make widgets without a message for each, at half the cost. The browser asks for them all when it connects."""
+    opened = w.Layout().comm
+    publish = type(opened).publish_msg
+
+    def keep_quiet(comm: Any, *_: Any, **__: Any) -> None:
+        # A comm finds its kernel as it first publishes, and a widget whose comm has none never sends again.
+        comm.kernel = getattr(opened, "kernel", None)
+
+    type(opened).publish_msg = keep_quiet
+    try:
+        yield
+    finally:
+        type(opened).publish_msg = publish
+
+
+def _served(launch: Launch) -> Workbench:
     try:
         name = launch.project or DEFAULT_PROJECT
         state = State(name if name in gallery.names() else load(name))

@@ -45,7 +45,7 @@ class Headline(Panel):
     def _goal_tile(self, goal: Goal) -> str:
         state, tuning = self.state, self.state.tuning
         sources, is_shown = tuning.project.sources, goal.source == tuning.source
-        label = f"source {sources.index(goal.source) + 1}: " * (len(sources) > 1) + goal.title
+        label = f"source {sources.index(goal.source) + 1}: " * (len(sources) > 1) + state.worded(goal.title)
         # A phone has room for only so many.
         tone = "extra " * (not is_shown and len(tuning.project.goals) > 2)
         if state.dragging and not is_shown:
@@ -60,7 +60,8 @@ class Headline(Panel):
         if is_shown and (pinned := state.pinned_solution()):
             notes.append(f"pinned {figure_of(goal, pinned).text}")
         tone += "provisional" * bool(caveat or figure.spot_checks) if figure.converged else "warn"
-        return _tile(label, _number(figure), tone, f"{figure} ({caveat})" if caveat else str(figure), " · ".join(notes))
+        help = state.worded(figure) + f" ({caveat})" * bool(caveat)
+        return _tile(label, _number(figure), tone, help, " · ".join(notes))
 
     def _summary_tile(self, goals: Sequence[Goal]) -> str:
         state, label = self.state, f"{len(goals)} more goals"
@@ -70,7 +71,7 @@ class Headline(Panel):
         failing = sum(not figure.is_acceptable for figure in figures)
         is_final = not any(figure.spot_checks or state.caveat(figure.goal) for figure in figures)
         value = "…" if not is_final else f"✗ {failing} not met" if failing else "✓ none fails"
-        return _tile(label, value, "provisional" * (not is_final), "\n".join(map(str, figures)))
+        return _tile(label, value, "provisional" * (not is_final), "\n".join(map(state.worded, figures)))
 
     def _power_tiles(self, goals: int) -> list[str]:
         """What there is room for beside the goals."""
