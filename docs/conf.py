@@ -26,8 +26,8 @@ default_role = "py:obj"
 add_module_names = False
 autodoc_member_order = "bysource"
 autodoc_preserve_defaults = True
-autodoc_typehints = "description"
-autodoc_typehints_description_target = "documented"
+# Aliases such as ArrayLike would be spelled out at length, and each docstring says what its arguments take.
+autodoc_typehints = "none"
 autosummary_generate = False
 napoleon_use_ivar = True
 toc_object_entries_show_parents = "hide"
@@ -37,6 +37,13 @@ html_title = project
 html_static_path = ["assets"]
 html_css_files = ["manual.css"]
 html_copy_source = html_show_copyright = False
+
+_NOTATION = re.compile(
+    r"(?P<code>``.*?``|`[^`]*`|^:[^:]+:)"
+    r"|\^\{(?P<power>[^}]+)\}"
+    r"|(?<![a-z_]{2})_(?P<index>[a-z]|ii|ji)(?![a-z_])"
+    r"|\||(?<= )\*(?=[, ])"
+)
 
 
 class PublicNames(SphinxDirective):
@@ -54,7 +61,7 @@ class PublicNames(SphinxDirective):
             name: "autoclass" if inspect.isclass(member) else "autofunction"
             for name, member in members.items()
             if callable(member) and member.__module__.startswith(homes)
-            if module is workbench or name not in workbench.__all__
+            if module is workbench or member is not getattr(workbench, name, None)
         }
         lines = [f".. currentmodule:: {path}", "", ".. autosummary::", "   :nosignatures:", ""]
         lines += [f"   {name}" for name in roles]
@@ -67,19 +74,26 @@ def add_navigation(app, name, source):
     """The sidebar is the front page's lists of pages, and the reference's list of its parts."""
     if name in ("index", "reference"):
         for section in re.split(r"^## ", source[0], flags=re.M):
-            if pages := re.findall(r"^- \[[^]]+\]\(([\w/-]+)\.(?:md|rst)\)", section, re.M):
+            if pages := re.findall(r"^- \[([^]]+)\]\(([\w/-]+)\.(?:md|rst)\)", section, re.M):
+                entries = [f"{title} <{page}>" for title, page in pages]
                 caption = [f":caption: {section.splitlines()[0]}"] * (name == "index")
-                source[0] += "\n".join(["", "```{toctree}", ":hidden:", *caption, *pages, "```", ""])
+                source[0] += "\n".join(["", "```{toctree}", ":hidden:", *caption, *entries, "```", ""])
 
 
-def escape_magnitudes(app, kind, name, member, options, lines):
-    """Docstrings write |S| for Shift-Tab, which reStructuredText would take for a substitution."""
+def typeset(app, kind, name, member, options, lines):
+    """Docstrings write their maths for Shift-Tab, as |H_m| * e^{−jmφ}, which reStructuredText would misread."""
+
+    def marked_up(found):
+        if found["power"] or found["index"]:
+            return rf"\ :{'sup' if found['power'] else 'sub'}:`{found['power'] or found['index']}`\ "
+        return found["code"] or "\\" + found[0]
+
     for index, line in enumerate(lines):
         if not line.lstrip().startswith((">>>", "...")):
-            lines[index] = re.sub(r"(`[^`]*`)|\|", lambda found: found[1] or r"\|", line)
+            lines[index] = _NOTATION.sub(marked_up, line)
 
 
 def setup(app):
     app.add_directive("public-names", PublicNames)
     app.connect("source-read", add_navigation)
-    app.connect("autodoc-process-docstring", escape_magnitudes)
+    app.connect("autodoc-process-docstring", typeset)

@@ -52,7 +52,7 @@ def draw_pattern(axes, project):
         far = wb.far_field(wb.solve(project.design, source))
         levels = np.maximum(10 * np.log10(far.directivity.values), -15)
         axes.plot(np.append(far.phi, far.phi[0] + 2 * np.pi), np.append(levels, levels[0]), color=colour, lw=1.2)
-    axes.set(rlim=(-15, 15), rticks=[-10, 0, 10], xticks=np.radians([0, 90, 180, 270]))
+    axes.set(rlim=(-15, 15), rticks=[0, 10], xticks=np.radians([0, 90, 180, 270]))
     axes.set_rlabel_position(135)
     axes.set_title("directivity (dB)", fontsize=8)
 
@@ -65,6 +65,18 @@ def draw_modes(axes, project):
         axes.bar(places, np.maximum(10 * np.log10(shares) + 50, 0), 0.8 / count, bottom=-50, color=SERIES[index])
     axes.set(xlabel="order m", ylim=(-50, 2), xticks=orders[::2], box_aspect=1)
     axes.set_title("share of the power (dB)", fontsize=8)
+
+
+def draw_band(axes, project):
+    """The first goal's share against frequency, with its band shaded."""
+    goal = project.goals[0]
+    low, high = goal.band
+    frequencies = np.linspace(1.25 * low - 0.25 * high, 1.25 * high - 0.25 * low, 25)
+    figures = wb.evaluate(project.design, [goal.replace(band=frequency) for frequency in frequencies])
+    axes.axvspan(low / 1e9, high / 1e9, color="0.92")
+    axes.plot(frequencies / 1e9, [100 * figure.value for figure in figures], color=SERIES[0])
+    axes.set(xlabel="frequency (GHz)", ylim=(90, 100), box_aspect=1)
+    axes.set_title(f"{goal.label} (%)", fontsize=8)
 
 
 def draw_device(name):
@@ -82,6 +94,8 @@ def draw_device(name):
     elif wb.Cloak in kinds:
         bare = wb.Design([wb.Sheet(design.radii[0])], design.media[:2])
         draw_field(last, bare, project.sources[0], extent, "without the cloak")
+    elif project.goals[0].band:
+        draw_band(last, project)
     elif apparent:
         draw_field(last, wb.Design(), apparent[0], extent, "the source that it imitates")
     else:
