@@ -167,7 +167,7 @@ def _printed(design: Design, sources: Sequence[Source], M: int, tolerance: float
 
 
 def _is_printed(design: Design) -> bool:
-    return any(sheet.ring for sheet in design.sheets)
+    return not design.is_smooth and any(sheet.ring for sheet in design.sheets)
 
 
 def _printed_order(design: Design, sources: Sequence[Source], low: int, tolerance: float) -> int:

@@ -8,8 +8,8 @@ other variable. Only channels that some profile acts on become unknowns.
 
 import math
 from collections.abc import Iterable, Mapping
-from functools import cached_property
-from itertools import cycle
+from functools import cached_property, lru_cache
+from itertools import cycle, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -46,6 +46,12 @@ class Term(NamedTuple):
     per_order: float = 0.0
 
 
+@lru_cache(maxsize=32)
+def _selector(channels: int, rows: tuple[int, ...]) -> np.ndarray:
+    """What adds each term's current to its own channel: (channel, term)."""
+    return np.eye(channels, dtype=complex)[:, list(rows)]
+
+
 class Coupling:
     """The map Y from mean fields to currents. `keep` names further channels to treat as unknowns.
 
@@ -72,7 +78,7 @@ class Coupling:
         ]
         placed += [(2 * i + U, 2 * i + U, -1, c, 1 / (K0 * design.radii[i])) for i, c in falloffs.items()]
         self._design, self._M, self._level, self._matrices = design, M, level, matrices
-        self._rings = [index for index, sheet in enumerate(design.sheets) if sheet.ring]
+        self._rings = [] if design.is_smooth else [index for index, sheet in enumerate(design.sheets) if sheet.ring]
         self.has_blocks = bool(self._rings or matrices)
         full = (*self._rings, *(sheet for sheet, _ in matrices))
         channels = sorted({row for row, *_ in placed}.union(keep, (2 * sheet + U for sheet in full)))
@@ -82,7 +88,7 @@ class Coupling:
             (t.profile.K if isinstance(t.profile, Profile) else math.inf for t in self.terms), default=0
         )
         self._columns = np.array([term.column for term in self.terms], int)
-        self._rows = np.eye(len(channels), dtype=complex)[[term.row for term in self.terms]]
+        self._rows = _selector(len(channels), tuple(term.row for term in self.terms))
         self._per_order = np.array([[term.per_order] for term in self.terms]) if falloffs else None
         self._taps: dict[int, np.ndarray] = {}
         self._spectra: dict[int, np.ndarray] = {}
@@ -103,7 +109,8 @@ class Coupling:
     def taps(self, reach: int) -> np.ndarray:
         """Each term's signed harmonics, of orders −`reach`…`reach`."""
         if reach not in self._taps:
-            self._taps[reach] = np.array([t.profile.harmonics(reach) * t.sign for t in self.terms])
+            signs = np.array([term.sign for term in self.terms], complex)[:, None]
+            self._taps[reach] = signs * [term.profile.harmonics(reach) for term in self.terms]
         return self._taps[reach]
 
     def spill(self, M: int) -> int:
@@ -129,7 +136,7 @@ class Coupling:
 
     def currents(self, fields: np.ndarray) -> np.ndarray:
         """Y · `fields`, both (mode, channel, ...), truncated to the modes given."""
-        currents = (self._rows.T @ self._by_term(fields)).T if self.terms else np.zeros_like(fields)
+        currents = (self._rows @ self._by_term(fields)).T if self.terms else np.zeros_like(fields)
         for row, column, block in self.blocks if self.has_blocks else ():
             kept = slice((len(fields) - len(block)) // 2, (len(fields) + len(block)) // 2)
             currents[kept, row] += (fields[kept, column].T @ block.T).T
@@ -139,7 +146,7 @@ class Coupling:
         """∂Y/∂ρ · `fields`, where each channel's ρ is its own sheet's. Only a falloff depends on it."""
         if self._per_order is None:
             return np.zeros_like(fields)
-        return (self._rows.T @ (-2 * K0 * self._per_order * self._by_term(fields))).T
+        return (self._rows @ (-2 * K0 * self._per_order * self._by_term(fields))).T
 
     def _by_term(self, fields: np.ndarray) -> np.ndarray:
         """Each term's current: (..., term, mode)."""
@@ -149,7 +156,9 @@ class Coupling:
             weights = np.where(self._per_order, self._per_order * (np.arange(modes) - modes // 2), 1)
             columns = columns * weights
         if reach < 100 and columns.size <= 2 * modes * len(self.terms):
-            products = np.array(list(map(np.convolve, columns.reshape(-1, modes), cycle(self.taps(reach)))))
+            # This is np.convolve, without the checks that take longer than the sums.
+            mirrored = cycle(self.taps(reach)[:, ::-1].conj())
+            products = np.array(list(map(np.correlate, columns.reshape(-1, modes), mirrored, repeat("full"))))
             products = products.reshape(*columns.shape[:-1], -1)
         else:
             # What wraps round in a transform of this size lands outside the modes that are kept.

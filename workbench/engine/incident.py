@@ -57,7 +57,7 @@ class Emitter(NamedTuple):
         return self._about_axis(M, False)
 
     def _about_axis(self, M: int, regular: bool) -> Wave:
-        factor, log = translated(self.k, self.rho, self.phi, (self.source.order,), M, regular)
+        factor, log = _kept_translated(self.k, self.rho, self.phi, (self.source.order,), M, regular)
         return Wave(self.strength * factor[:, 0], log[:, 0])
 
     def axial(self, x: np.ndarray, y: np.ndarray, shift: int = 0) -> np.ndarray:
@@ -91,6 +91,10 @@ def translated(k: complex, rho: float, phi: float, orders: Iterable[int], M: int
     log_h, _, j_value, _ = _line_functions(int(size.max()), k * max(rho, ON_AXIS))
     turn = parity(modes) * parity(steps) * np.exp(1j * steps * phi)
     return Wave(turn, log_h[size, 0]) if regular else Wave(turn * j_value[size, 0], -log_h[size, 0])
+
+
+# A source stays where it is while a sheet moves.
+_kept_translated = lru_cache(maxsize=32)(translated)
 
 
 def place(design: Design, sources: Iterable[Source]) -> tuple[Emitter, ...]:

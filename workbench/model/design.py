@@ -104,7 +104,7 @@ class Design:
     @cached_property
     def is_smooth(self) -> bool:
         """True when no sheet has cells or kinks, so that the field converges quickly with M."""
-        return all(part.is_smooth for sheet in self.sheets for part in sheet.parts.values())
+        return all(sheet.is_smooth for sheet in self.sheets)
 
     @cached_property
     def sheet_model(self) -> str:
@@ -114,6 +114,8 @@ class Design:
         """
         if self.is_smooth:
             return SHEET_MODELS[0]
+        if self.is_smooth:
+            return "ideal"
         models = (part.sheet_model for sheet in self.sheets for part in sheet.parts.values() if part)
         return min(models, key=SHEET_MODELS.index, default="ideal")
 

@@ -51,11 +51,11 @@ class Sheet:
             if isinstance(profile, numbers.Number) or getattr(profile, "ndim", None) == 0:
                 object.__setattr__(self, kind, Profile(checks.complex_number(kind, profile)))
             elif not isinstance(profile, Profile | SteppedProfile | None) and not (
-                kind == "electric" and self.ring is not None
+                kind == "electric" and isinstance(profile, PrintedRing)
             ):
                 raise DesignError(f"{kind} is {checks.shown(profile)}: give a Profile, a number or None.")
-        if self.ring is not None and self.profiles:
-            raise DesignError(f"{', '.join(self.profiles)} is given beside a PrintedRing: copper is all of its sheet.")
+        if isinstance(self.electric, PrintedRing) and (others := list(self._parts)[1:]):
+            raise DesignError(f"{', '.join(others)} is given beside a PrintedRing: copper is all of its sheet.")
 
     @property
     def ring(self) -> PrintedRing | None:
@@ -65,7 +65,16 @@ class Sheet:
     @property
     def parts(self) -> dict[str, AnyProfile | PrintedRing]:
         """What this sheet carries, by kind: its profiles or its copper. Empty for a bare interface."""
+        return self._parts.copy()
+
+    @cached_property
+    def _parts(self) -> dict[str, Any]:
         return {kind: part for kind in KINDS if (part := getattr(self, kind)) is not None}
+
+    @cached_property
+    def is_smooth(self) -> bool:
+        """True when nothing on it has cells or kinks."""
+        return all(part.is_smooth for part in self._parts.values())
 
     @property
     def cells(self) -> int:
@@ -75,7 +84,7 @@ class Sheet:
     @property
     def profiles(self) -> dict[str, AnyProfile]:
         """The ideal profiles this sheet has, by kind. Printed copper is not among them."""
-        return {kind: part for kind, part in self.parts.items() if not isinstance(part, PrintedRing)}
+        return self._parts.copy() if self.ring is None else {}
 
     @property
     def is_lossless(self) -> bool:
