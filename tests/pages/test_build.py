@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 import workbench as wb
-from tests.browser import PATIENCE_MS, new_page, open_dashboard, open_gallery, press, served
+from tests.browser import PATIENCE_MS, new_page, open_dashboard, open_gallery, press, served, upload
 
 WAVELENGTH_MM = 29.9792458
 SEARCH_MS = 3 * PATIENCE_MS
@@ -51,29 +51,38 @@ def design_in(copper, outline):
     return wb.with_substrate(wb.Design(sheets))
 
 
-def test_twelve_clicks_lead_from_blank_to_the_gerber_of_a_beam_antenna(page, tmp_path):
-    with served(tmp_path / "state") as server:
-        mouse = Mouse(open_dashboard(page, server.url))
-        mouse.open_gallery("blank")
-        mouse.press("Build")
-        mouse.press("Use this process →")
-        mouse.pick("Add a goal", "beam")
-        mouse.press("Make it printable")
-        expect(step(page, "Printable")).to_have_text("done", timeout=SEARCH_MS)
-        expect(page.locator(".wb-stage .wb-facts")).to_contain_text("all can be made")
-        mouse.press("Download")
-        for label, name in (("↓ Gerber copper", "copper.gbr"), ("↓ Gerber outline", "outline.gbr")):
-            with page.expect_download() as download:
-                mouse.press(label)
-            download.value.save_as(tmp_path / name)
-        assert mouse.clicks <= 12
-        expect(step(page, "Download")).to_have_text("done")
+@pytest.fixture(scope="module")
+def page(browser, tmp_path_factory):
+    """One page for the module, since opening it costs more than either test."""
+    with served(tmp_path_factory.mktemp("state")) as server:
+        opened = open_dashboard(new_page(browser), server.url)
+        yield opened
+        opened.context.close()
 
-        page.locator(".wb-copper .plotarea_events").hover(position={"x": 30, "y": 40}, force=True)
-        expect(page.locator(".wb-reading")).to_contain_text("ring 1, cell")
-        tile = page.locator(".wb-headline .wb-tile").first
-        expect(tile).to_contain_text("copper")
-        shown = float(tile.locator("b").inner_text().removesuffix(" dB"))
+
+def test_twelve_clicks_lead_from_blank_to_the_gerber_of_a_beam_antenna(page, tmp_path):
+    page.set_viewport_size({"width": 1366, "height": 768})
+    mouse = Mouse(page)
+    mouse.open_gallery("blank")
+    mouse.press("Build")
+    mouse.press("Use this process →")
+    mouse.pick("Add a goal", "beam")
+    mouse.press("Make it printable")
+    expect(step(page, "Printable")).to_have_text("done", timeout=SEARCH_MS)
+    expect(page.locator(".wb-stage .wb-facts")).to_contain_text("all can be made")
+    mouse.press("Download")
+    for label, name in (("↓ Gerber copper", "copper.gbr"), ("↓ Gerber outline", "outline.gbr")):
+        with page.expect_download() as download:
+            mouse.press(label)
+        download.value.save_as(tmp_path / name)
+    assert mouse.clicks <= 12
+    expect(step(page, "Download")).to_have_text("done")
+
+    page.locator(".wb-copper .plotarea_events").hover(position={"x": 30, "y": 40}, force=True)
+    expect(page.locator(".wb-reading")).to_contain_text("ring 1, cell")
+    tile = page.locator(".wb-headline .wb-tile").first
+    expect(tile).to_contain_text("copper")
+    shown = float(tile.locator("b").inner_text().removesuffix(" dB"))
 
     (figure,) = wb.evaluate(design_in(tmp_path / "copper.gbr", tmp_path / "outline.gbr"), wb.Beam(wb.LineSource()))
     assert (figure.sheet_model, figure.converged) == ("copper", True)
@@ -81,16 +90,16 @@ def test_twelve_clicks_lead_from_blank_to_the_gerber_of_a_beam_antenna(page, tmp
     assert figure.value == pytest.approx(shown, abs=0.01)
 
 
-def test_the_steps_and_their_result_fit_a_phone(browser, tmp_path):
+def test_the_steps_and_their_result_fit_a_phone(page, tmp_path):
     fed = wb.Design([wb.Sheet(0.7, 1j)], feeds=[wb.CoaxFeed(0.3)], height_mm=3)
-    wb.save(wb.Project(fed, [wb.Port(0)]), tmp_path / "fed.json")
-    with served(tmp_path / "state", tmp_path / "fed.json") as server:
-        page = open_dashboard(new_page(browser, 390, 844, touch=True), server.url)
-        for label in ("Build", "Check", "S11 and ports", "Run this one"):
-            press(page, label)
-        expect(page.locator(".wb-smith .curve").first).to_be_attached()
-        expect(page.locator(".wb-verdict")).to_contain_text("S11, ideal sheets")
-        parts = page.locator(":is(.wb-build, .wb-result) :is(button, input, select, .wb-tile, .bqplot):visible")
-        edges = parts.evaluate_all("all => all.map(e => e.getBoundingClientRect()).flatMap(r => [r.left, r.right])")
-        assert 0 <= min(edges) < max(edges) <= 390
-        page.context.close()
+    wb.save(wb.Project(fed, [wb.Port(0)], name="fed"), tmp_path / "fed.json")
+    page.set_viewport_size({"width": 390, "height": 844})
+    upload(page, tmp_path / "fed.json")
+    page.wait_for_selector(".wb-title b:text-is('fed')")
+    for label in ("Build", "Check", "S11 and ports", "Run this one"):
+        press(page, label)
+    expect(page.locator(".wb-smith .curve").first).to_be_attached()
+    expect(page.locator(".wb-verdict")).to_contain_text("S11, ideal sheets")
+    parts = page.locator(":is(.wb-build, .wb-result) :is(button, input, select, .wb-tile, .bqplot):visible")
+    edges = parts.evaluate_all("all => all.map(e => e.getBoundingClientRect()).flatMap(r => [r.left, r.right])")
+    assert 0 <= min(edges) < max(edges) <= 390
