@@ -134,6 +134,15 @@ def test_a_good_design_is_refined_and_another_is_searched_for(small, goal, start
     assert words(panel)[1] == word
 
 
+def test_the_fast_model_gives_no_verdict_on_the_aims(small):
+    panel = small.show("Build")
+    with small.state.lock:  # holds back the background
+        small.project = PRINTED.replace(goals=[wb.Beam(LINE, aim=20)])
+        assert words(panel)[1] == "solving…"
+    panel.wait()
+    assert words(panel)[1] == "aim missed"
+
+
 def test_a_project_with_no_goal_is_offered_one_in_place(small):
     panel = opened(small, IDEAL.replace(goals=[], process=wb.Process()))
     run(panel)

@@ -186,7 +186,7 @@ class BuildPanel(Panel):
         show(self._upload_row, bool(task.upload))
         self.chosen_file.value = escape(self._queue.files.get(self._task, [f"no {task.upload}"])[0])
         self._show_outcome()
-        self._show_buttons(is_main, status.kind in ("done", "warning"))
+        self._show_buttons(is_main, status.kind not in ("todo", "stale"))
         super().refresh()
 
     def _show_buttons(self, is_main: bool, is_done: bool) -> None:

@@ -12,7 +12,7 @@ from workbench.ui.state.tuning import Tuning
 
 
 class Status(NamedTuple):
-    """`kind` is "todo", "done", "stale" or "warning". `word` stands under the step's name, and `advice` in the step."""
+    """`kind` is "todo", "running", "done", "stale" or "warning". `word` goes under the step's name, `advice` in it."""
 
     kind: str = "todo"
     word: str = "to do"
@@ -102,7 +102,10 @@ class Progress:
         made = self.results.get("Printable")
         if made and not made.outcome.design and made.basis.project.goals != tuning.project.goals:
             return Status("stale", "stale", "The goals have changed since this copper was designed.")
-        if any(state.figure(goal).met is False for goal in tuning.project.goals):
+        aimed = [goal for goal in tuning.project.goals if goal.aim is not None]
+        if any(map(state.caveat, aimed)):  # only the copper's own figure, over its whole band, is a verdict
+            return Status("running", "solving…")
+        if not all(state.figure(goal).met for goal in aimed):
             return Status("warning", "aim missed", "The copper misses an aim. Raise the effort, and run it again.")
         return _DONE
 
