@@ -17,10 +17,13 @@ from workbench.ui.kit.panel import Panel
 from workbench.ui.kit.parts import column, note, row, show
 from workbench.ui.kit.scales import SteadyLimit, largest
 from workbench.ui.state import knobs
+from workbench.ui.state.core import running_loop
 from workbench.ui.state.units import COMPONENTS, Unit, component_axis, component_name, sheet_unit
 
 # Higher orders are kept and solved, but get no slider.
 _MOST_ROWS_K = 32
+# Sliders that move by themselves cost the browser as much as the figures do, so they come after, and less often.
+_FOLLOW_SECONDS = 0.15
 # How far η₀B may pass what patches reach, between the middles of two cells, before it is worth a word.
 _SLACK = 0.02
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
@@ -38,6 +41,7 @@ class CoefficientPanel(Panel):
         self.locks: dict[str, Switch] = {}
         self._rows: dict[str, w.HBox] = {}
         self._marked: object = None
+        self._following: object = None
         self._limit, self._sensitivities = SteadyLimit(), lru_cache(maxsize=1)(_sensitivities)
         self.component = Choice(
             state,
@@ -85,7 +89,10 @@ class CoefficientPanel(Panel):
         self._values = dict(zip(coefficient_names(profile.K), values.tolist(), strict=True))
         self._limit.follow(max(1.25 * largest(values), 1), state.dragging)
         show(self.order, tunable)
-        super().refresh()
+        if state.dragging and state.holding and (loop := running_loop()):
+            self._following = self._following or loop.call_later(_FOLLOW_SECONDS, self._follow_the_goals)
+        else:
+            super().refresh()
         if not state.dragging:
             remarks = (
                 "There are no Fourier coefficients here to tune." * (not tunable),
@@ -95,6 +102,11 @@ class CoefficientPanel(Panel):
             )
             self.remark.value = escape(" ".join(filter(None, remarks)))
             show(self.remark, bool(self.remark.value))
+
+    def _follow_the_goals(self) -> None:
+        self._following = None
+        with self.state.guarded():
+            super().refresh()
 
     def _out_of_reach(self, profile: Profile) -> str:
         tuning, sheet = self.state.tuning, self.state.sheet

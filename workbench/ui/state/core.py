@@ -419,11 +419,7 @@ class State(Viewpoint):
         with self.lock:
             idle = not self._pending
             self._pending[control, self._gesture] = action
-        try:
-            loop = asyncio.get_running_loop()
-        except RuntimeError:
-            loop = None
-        if loop is None:
+        if (loop := running_loop()) is None:
             self.flush()
         elif idle:
             loop.call_later(_GATHER_SECONDS, self.flush)
@@ -473,6 +469,14 @@ class State(Viewpoint):
         finally:
             self.release()
             self.forget_gesture()
+
+
+def running_loop() -> asyncio.AbstractEventLoop | None:
+    """The kernel's event loop inside a handler; None in a script or another thread."""
+    try:
+        return asyncio.get_running_loop()
+    except RuntimeError:
+        return None
 
 
 def _as_project(value: Any) -> Project:

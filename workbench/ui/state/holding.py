@@ -12,7 +12,7 @@ from workbench.ui.state.knobs import Knob
 from workbench.ui.state.tuning import Tuning
 
 # A heavy design takes fewer steps a move, down to one, and the moves that arrive meanwhile are dropped.
-MOVE_SECONDS = 0.08
+MOVE_SECONDS = 0.2
 _POLISH_SECONDS = 10
 # From a jump of up to this many strides, the polish still finds the optimum that the design was on.
 _LONGEST_JUMP = 3
