@@ -22,7 +22,6 @@ def test_the_first_feed_takes_the_place_of_the_line_source_and_gives_it_back(sma
     small.show("Synthesise").goals.add.choose(wb.ReturnLoss)
     assert small.project.goals[1].source == wb.Port(0)
     assert small.show("Synthesise").goals.picker.selector.label == "2: return loss at feed 1"
-    assert small.state.worded(wb.Isolation([wb.Port(0), wb.Port(2)]).label).endswith("feed 1 + 3")
     feeds.remove.click()
     assert (small.project.sources, small.project.goals, small.design.feeds) == (SMALL.sources, SMALL.goals, ())
 

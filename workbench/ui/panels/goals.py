@@ -30,7 +30,7 @@ class GoalPanel(Panel):
             "The goal to edit.",
             lambda: self._index,
             self._choose,
-            lambda: [(f"{i + 1}: {state.worded(goal.title)}", i) for i, goal in enumerate(self._goals)],
+            lambda: [(f"{i + 1}: {goal.title}", i) for i, goal in enumerate(self._goals)],
         )
         self.remove = Action(state, "−", "Remove this goal.", lambda: self._replace(), lambda: self._goals)
         self.source = Choice(

@@ -35,9 +35,7 @@ NEW_SOURCES: dict[str, Callable[[Design, int], Source]] = {
 def describe(state: State, excitation: Excitation) -> str:
     """A source in a few words."""
     source, *others = as_sources(excitation)
-    if others:
-        return f"sum of {len(others) + 1} sources"
-    return source.describe(*state.length) if source.feed is None else f"port of feed {source.feed + 1}"
+    return f"sum of {len(others) + 1} sources" if others else source.describe(*state.length)
 
 
 def source_options(state: State) -> list[tuple[str, int]]:

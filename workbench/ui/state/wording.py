@@ -8,8 +8,6 @@ from workbench.ui.state.units import Unit
 
 # The index of a sweep's path, as in sheets[0].radius, stays as it must be typed.
 _INDEXED = re.compile(r"\b(sheet|goal|source|feed)s\[(\d+)\](?!\.\w| =)")
-# A port has its feed's index.
-_PORTS = re.compile(r"(?:(?<=loss at )|(?<=isolation from ))port (\d+(?: \+ \d+)*)")
 _LENGTH = re.compile(r"(?<![\w.])(-?\d+(?:\.\d+)?(?:e[+-]\d+)?) λ")
 
 
@@ -22,7 +20,6 @@ def in_page_terms(problem: object, tuning: Tuning, length: Unit) -> str:
 
     text = worded(problem, lambda argument: argument.replace("_", " "))
     text = _INDEXED.sub(counted, text)
-    text = _PORTS.sub(lambda found: "feed " + " + ".join(str(int(i) + 1) for i in found[1].split("+")), text)
     text = re.sub(r"media\[0\](?!\.\w| =)", "the core", text).replace("media[-1]", "the outside")
     if length.symbol == "λ":
         return text
