@@ -43,7 +43,7 @@ def test_solve_reports_watts_ports_and_that_it_is_the_copper(board, capsys):
     assert "peak realised gain" in printed
     assert f"power in W: arriving 1, returned {np.sum(abs(s[:, 0]) ** 2):.6g}," in printed
     reflected, coupled = -20 * np.log10(abs(s[::-1, 1]))
-    assert f"port 1 (49.7 Ω): return loss {reflected:.2f} dB" in printed
+    assert f"feed 2 (49.7 Ω): return loss {reflected:.2f} dB" in printed
     assert f"least isolation {coupled:.2f} dB" in printed
     run("solve blank")
     assert "ideal sheets" in capsys.readouterr().out

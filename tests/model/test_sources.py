@@ -65,5 +65,5 @@ def test_only_a_line_has_a_place_to_stretch():
         "line at 60 mm, 57.3°",
         "plane wave toward 57.3°",
         "outward mode m = 3",
-        "port 1",
+        "port of feed 2",
     ]

@@ -9,7 +9,7 @@ other variable. Only channels that some profile acts on become unknowns.
 import math
 from collections.abc import Iterable, Mapping
 from functools import cached_property, lru_cache
-from itertools import cycle, repeat
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -158,7 +158,8 @@ class Coupling:
         if reach < 100 and columns.size <= 2 * modes * len(self.terms):
             # This is np.convolve, without the checks that take longer than the sums.
             mirrored = cycle(self.taps(reach)[:, ::-1].conj())
-            products = np.array(list(map(np.correlate, columns.reshape(-1, modes), mirrored, repeat("full"))))
+            pairs = zip(columns.reshape(-1, modes), mirrored, strict=False)
+            products = np.array([np.correlate(column, taps, "full") for column, taps in pairs])
             products = products.reshape(*columns.shape[:-1], -1)
         else:
             # What wraps round in a transform of this size lands outside the modes that are kept.

@@ -57,7 +57,7 @@ class PortGoal(DecibelGoal):
 
     @property
     def _ports(self) -> str:
-        return "port " + " + ".join(dict.fromkeys(str(source.feed) for source in self.sources))
+        return "feed " + " + ".join(dict.fromkeys(str((source.feed or 0) + 1) for source in self.sources))
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ class ReturnLoss(PortGoal):
         >>> import workbench as wb
         >>> bare = wb.Design(feeds=[wb.CoaxFeed()], height_mm=5)
         >>> print(*wb.evaluate(bare, ReturnLoss(wb.Port(0), aim=15)))
-        return loss at port 0: 3.02 dB; aim 15.00 dB, NOT MET
+        return loss at feed 1: 3.02 dB; aim 15.00 dB, NOT MET
     """
 
     kind = "return-loss"

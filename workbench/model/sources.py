@@ -242,7 +242,7 @@ class Port(Source):
         return self.index
 
     def describe(self, scale: float = 1.0, unit: str = "λ") -> str:
-        return f"port {self.index}"
+        return f"port of feed {self.index + 1}"
 
     def rotated(self, angle: float) -> Self:
         return self  # its feed turns with the design

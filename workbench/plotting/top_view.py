@@ -58,7 +58,7 @@ def draw_top_view(axes: Axes, layout: xr.Dataset) -> None:
         x, y = (scale * value for value in feed.position)
         axes.add_patch(Circle((x, y), feed.shield_radius_mm, facecolor="white", edgecolor=_INK, zorder=3))
         axes.add_patch(Circle((x, y), feed.pin_radius_mm, color=_INK, zorder=3))
-        axes.annotate(f"port {index}", (x, y + feed.shield_radius_mm), (0, 2), textcoords="offset points", **_LABEL)
+        axes.annotate(f"feed {index + 1}", (x, y + feed.shield_radius_mm), (0, 2), textcoords="offset points", **_LABEL)
     for line in (axes.axhline, axes.axvline):
         line(0, color="0.6", linewidth=0.4, dashes=(12, 3, 2, 3), zorder=0)
     arrow = {"arrowstyle": "->", "color": _INK, "shrinkA": 0, "shrinkB": 0}

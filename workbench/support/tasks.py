@@ -151,7 +151,9 @@ class _LocalPool:
 
             threading.Thread(target=end_with_caller, daemon=True).start()
 
-        return ProcessPoolExecutor(self.size, timeout=_IDLE_SECONDS, env=ONE_THREAD, initializer=tie_to_caller)
+        # Loky takes 300 MB of growth for a leak, but a worker keeps that much of solved copper on purpose.
+        environment = ONE_THREAD | {"LOKY_MAX_MEMORY_LEAK_SIZE": "2e9"}
+        return ProcessPoolExecutor(self.size, timeout=_IDLE_SECONDS, env=environment, initializer=tie_to_caller)
 
     def submit(self, function: Callable[..., Result], *arguments: Any) -> Future[Result]:
         with self._lock:

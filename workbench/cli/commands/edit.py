@@ -43,7 +43,8 @@ def _contents(project: Project) -> list[str]:
     lines = [f"{design.polarization} at {design.frequency / 1e9:g} GHz{plates}"]
     lines += [f"sheets ({design.sheet_model}) at {radii} λ"] * bool(radii)
     for index, feed in enumerate(design.feeds):
-        lines.append(f"feed {index}: {feed.impedance:.1f} Ω at {feed.rho:g} λ, {math.degrees(feed.phi):g}°")
+        place = f"{feed.rho:g} λ, {math.degrees(feed.phi):g}°"
+        lines.append(f"feed {index + 1} (port:{index}): {feed.impedance:.1f} Ω at {place}")
     lines += [f"source {index}: {_described(source)}" for index, source in enumerate(project.sources)]
     for goal in project.goals:
         aim = "" if goal.aim is None else f"; aim {goal.show(goal.aim)}"

@@ -68,6 +68,6 @@ def _budget(flow: xr.Dataset) -> str:
 def _ports(matrix: xr.DataArray) -> Iterator[str]:
     for port, (column, ohms) in enumerate(zip(matrix.values.T, matrix.impedance.values, strict=True)):
         losses = [-decibels(abs(wave) ** 2) for wave in column]
-        line = f"port {port} ({ohms:.1f} Ω): return loss {losses.pop(port):.2f} dB"
+        line = f"feed {port + 1} ({ohms:.1f} Ω): return loss {losses.pop(port):.2f} dB"
         line += f" at {np.angle(column[port], deg=True):.1f}°"
         yield f"{line}, least isolation {min(losses):.2f} dB" if losses else line
