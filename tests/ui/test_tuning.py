@@ -12,6 +12,7 @@ from ipywidgets.widgets.widget import _instances
 
 import workbench as wb
 from workbench.ui.kit.controls import Action, Control
+from workbench.ui.kit.panel import MessageBar
 from workbench.ui.kit.parts import descendants
 
 START = wb.gallery.load("mode-converter")
@@ -71,7 +72,9 @@ def test_a_bad_radius_is_explained_and_the_last_good_design_kept(bench, text, ca
     radius = bench.show("Tune").radii.sliders[0]
     radius.entry.value = text
     assert cause in bench.state.message.text
-    assert "<i>" not in bench.children[-1].text.value
+    (bar,) = (child for child in bench.children if isinstance(child, MessageBar))
+    assert cause in bar.text.value
+    assert "<i>" not in bar.text.value
     assert (bench.design, radius.entry.value) == (START.design, "1.6")
     radius.entry.value = "1,5"
     assert (bench.design.radii[0], bench.state.message.text) == (1.5, "")
