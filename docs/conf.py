@@ -5,6 +5,7 @@ import re
 from importlib import import_module
 
 from sphinx.util.docutils import SphinxDirective
+from sphinx.util.inspect import stringify_signature
 
 import workbench
 
@@ -93,7 +94,16 @@ def typeset(app, kind, name, member, options, lines):
             lines[index] = _NOTATION.sub(marked_up, line)
 
 
+def widget_signature(app, kind, name, member, options, signature, returned):
+    """A widget's `__new__` takes anything, and hides the arguments of its `__init__`."""
+    if kind == "class" and signature == "(*args, **kwargs)":
+        arguments = list(inspect.signature(member.__init__).parameters.values())[1:]
+        return stringify_signature(inspect.Signature(arguments), show_annotation=False), None
+    return None
+
+
 def setup(app):
+    app.connect("autodoc-process-signature", widget_signature)
     app.add_directive("public-names", PublicNames)
     app.connect("source-read", add_navigation)
     app.connect("autodoc-process-docstring", typeset)
