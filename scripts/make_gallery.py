@@ -95,7 +95,7 @@ def three_beams(search):
     feeds, ports = [wb.CoaxFeed(0.3, math.pi + angle) for angle in angles], [wb.Port(index) for index in range(3)]
     goals = [wb.Beam(port, phi=angle, aim=10.5) for port, angle in zip(ports, angles, strict=True)]
     goals += [kind(port, aim=20) for kind in (wb.ReturnLoss, wb.Isolation) for port in ports]
-    found = search(bare(feeds=feeds, height_mm=3), goals, K=6, starts=16, mirror=0, **COMPACT)
+    found = search(bare(feeds=feeds, height_mm=3), goals, K=6, starts=8, mirror=0, etching_mm=0.01, **COMPACT)
     return found, "Three matched and isolated SMA feeds, each with a beam of its own, at −45°, 0° and 45°."
 
 
