@@ -67,7 +67,7 @@ def test_feeds_become_the_sources_and_a_goal_holds_for_each_unless_it_names_one(
     assert project.sources == ports
     matches = [wb.ReturnLoss(port, aim=15, band=(8.9e9, 9.1e9)) for port in ports]
     assert project.goals == (*matches, wb.Beam(ports[1], band=9e9))
-    assert "feed 0: 49.7 Ω at 0.3 λ, 0°" in capsys.readouterr().out
+    assert "feed 1 (port:0): 49.7 Ω at 0.3 λ, 0°" in capsys.readouterr().out
 
 
 def test_what_is_not_mentioned_stays_and_goals_follow_the_new_source(edited):

@@ -9,15 +9,13 @@ from numpy.typing import ArrayLike
 
 from workbench.engine.convergence import checked_tolerance, solve_modes
 from workbench.engine.dataset import to_dataset
-from workbench.engine.feeds.validity import feed_error
+from workbench.engine.feeds.validity import MOST_FEED_ERROR, feed_error
 from workbench.engine.network.product import solve_by_product
 from workbench.engine.solution import Solution
 from workbench.model import ConvergenceWarning, Design, DesignError, GainWarning, checks
 from workbench.model.design import as_design
 from workbench.model.limits import MAX_BYTES, MAX_M
 from workbench.model.sources import Excitation, as_sources
-
-_MOST_FEED_ERROR = 0.01
 
 
 def solve(
@@ -72,7 +70,7 @@ def cautions(solution: Solution, *, forced: bool = False, stable: bool = True) -
     """What the user should hear of: gain, crowded feeds, and an M that was not `forced` and fell short."""
     if solution.design.has_gain:
         yield GainWarning("The design has gain, computed as given. With e^{+jωt}, loss is Im ε < 0 and Re y > 0.")
-    if (left_out := feed_error(solution.design)) > _MOST_FEED_ERROR:
+    if (left_out := feed_error(solution.design)) > MOST_FEED_ERROR:
         yield ConvergenceWarning(
             f"The feeds' S parameters may be off by {left_out:.1g}: evanescent plate modes, which are left out, reach "
             "another feed or the first sheet. Lower height_mm, or give the feeds more room."

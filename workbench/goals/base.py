@@ -3,7 +3,7 @@
 import dataclasses
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar, Self
 
@@ -220,6 +220,11 @@ def _checked_band(band: Any) -> tuple[float, float] | None:
             f"band is ({low:g}, {high:g}): give the low edge in Hz, then a high one up to {MAX_BAND_RATIO} times it."
         )
     return low, high
+
+
+def top_scale(design: Design, goals: Iterable[Goal]) -> float:
+    """The highest frequency of any band of `goals`, over the design's own; 1 if they have none."""
+    return max((goal.band[1] / design.frequency for goal in goals if goal.band), default=1.0)
 
 
 def in_band(band: tuple[float, float], x: float) -> float:

@@ -32,8 +32,9 @@ def layout_summary(layout: xr.Dataset, reach: Sequence[tuple[float, float]]) -> 
     height, limit, total = layout.attrs["height_mm"], layout.attrs["height_limit_mm"], layout.sizes["cell"]
     lengths = ", ".join(f"{length:.1f}" for length in layout.length.values)
     rows = "/".join(f"{count:g}" for count in dict.fromkeys(layout.rows.values.tolist()))
+    rows = {"0.5": "half a row", "1": "1 row"}.get(rows, f"{rows} rows")
     sentences = [
-        f"{total} cells in {rows} row{'s' * (rows != '1')}, on strips {lengths} mm long and {height:g} mm high.",
+        f"{total} cells in {rows}, on strips {lengths} mm long and {height:g} mm high.",
         f"The height is below λ/2 in the densest layer, {limit:.4g} mm."
         if layout.attrs["height_ok"]
         else f"The height is too great: from λ/2 in the densest layer, {limit:.4g} mm, waves can vary along z.",

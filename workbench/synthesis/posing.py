@@ -6,7 +6,7 @@ from typing import Any
 from workbench.engine.copper import check_solvable
 from workbench.engine.system import refuse_oversized
 from workbench.goals import RadiatedPower
-from workbench.goals.base import Goal
+from workbench.goals.base import Goal, top_scale
 from workbench.goals.merit import evaluate
 from workbench.model import Design, DesignError, Sheet, checks
 from workbench.synthesis.bounds import allowed_present
@@ -29,8 +29,7 @@ def for_process(design: Design, goals: tuple[Goal, ...], freedom: Freedom, proce
         raise DesignError(f"process is {checks.shown(process)}: give a Process, such as Process().")
     if freedom.lossy or freedom.kinds not in (None, "electric", ["electric"], ("electric",)):
         raise DesignError("a process prints electric sheets, and sets their loss: leave out `lossy` and `kinds`.")
-    top = max((goal.band[1] / design.frequency for goal in goals if goal.band), default=1.0)
-    printer = process.printer(design, top)
+    printer = process.printer(design, top_scale(design, goals))
     unprinted = printer.unprinted(design, [index for index in range(len(design.sheets)) if freedom.holds(index)])
     places = {radius: index for index, radius in enumerate(unprinted.radii)}
     locks: Any = freedom.locked

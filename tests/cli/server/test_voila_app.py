@@ -29,9 +29,10 @@ def test_a_wrong_address_gets_a_plain_page_and_logs_no_traceback(words, tmp_path
 def test_ctrl_c_is_heard_by_an_idle_loop_as_windows_delivers_it():
     # There, as with interrupt_main, the signal is noted and select() goes on waiting.
     script = """
-import _thread, sys, threading
+import _thread, signal, sys, threading
 from tornado.ioloop import IOLoop
 from workbench.cli.server.voila_app import run_until_interrupted
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits it ignored
 loop = IOLoop.current()
 loop.add_callback(threading.Timer(0.1, _thread.interrupt_main).start)
 sys.platform = "win32"

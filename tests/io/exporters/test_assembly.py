@@ -24,5 +24,5 @@ def test_the_top_view_places_rings_seams_and_holes(side, face, sign):
     assert "φ = 0" in [text.get_text() for text in axes.texts]
     words = " ".join(figure.texts[1].get_text().split())
     assert f"14.990 94.183 32 90.00° {face}" in words
-    assert "0 0.000 5.996 4.100 1.270 2 1 -8.994 0.000 3.000 1.270 2" in words
+    assert "1 0.000 5.996 4.100 1.270 2 2 -8.994 0.000 3.000 1.270 2" in words
     assert "εr 2.1" in words

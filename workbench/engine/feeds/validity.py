@@ -10,6 +10,9 @@ from workbench.engine.feeds.junction import APERTURE_ORDERS
 from workbench.engine.feeds.pins import Pins, pins_of
 from workbench.model import Design
 
+# Past this `feed_error`, the user is warned.
+MOST_FEED_ERROR = 0.01
+
 
 def feed_error(design: Design) -> float:
     """An estimate of what the model of the junctions leaves out of the ports' S matrix.

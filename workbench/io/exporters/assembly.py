@@ -90,9 +90,9 @@ def _assembly_lines(layout: xr.Dataset) -> list[str]:
         holes = []
         for index, feed in enumerate(design.feeds):
             lengths = (*(scale * x for x in feed.position), 2 * feed.shield_radius_mm, 2 * feed.pin_radius_mm)
-            holes.append((index, *(f"{mm:z.3f}" for mm in lengths), f"{feed.eps:g}"))
+            holes.append((index + 1, *(f"{mm:z.3f}" for mm in lengths), f"{feed.eps:g}"))
         lines += ["FEEDS (mm; the holes are in the lower plate)"]
-        lines += _table(("port", "x", "y", "hole Ø", "pin Ø", "cable εr"), holes)
+        lines += _table(("feed", "x", "y", "hole Ø", "pin Ø", "cable εr"), holes)
     notes = [
         f"The strips are {height:g} mm high, and stand between two conducting plates that far apart. The lower edge of "
         "the artwork goes on the lower plate. Copper that reaches an edge must touch the plate there."

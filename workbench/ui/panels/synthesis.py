@@ -192,9 +192,7 @@ class SynthesisPanel(Panel):
             moving = options["free_radii"] or options["max_sheets"]
             count = int(max(options["max_sheets"] or 0, len(tuning.sheet_indices)))
             radii = [outermost] * count if moving else [tuning.design.radii[i] for i in tuning.sheet_indices]
-            allowance.require(
-                "the number of printed cells", round(math.tau * sum(radii) / process.pitch), allowance.cells
-            )
+            allowance.check_printing(radii, process.pitch)
             options |= {"process": process, "etching_mm": etching or None}
         return options | {"robust": options["robust"] or None, "locked": tuning.locks, "workers": allowance.workers}
 

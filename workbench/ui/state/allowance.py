@@ -1,6 +1,7 @@
 """How much computing one user may ask for."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from workbench.engine.coupling import Coupling
@@ -55,6 +56,10 @@ class Allowance:
         if self.memory < MAX_BYTES:
             needed = bytes_needed(len(design.sheets), Coupling(design), self.highest_M(design))
             self.require("the memory for this design, in MB,", needed >> 20, self.memory >> 20)
+
+    def check_printing(self, radii: Iterable[float], pitch: float) -> None:
+        """Refuse a search that could end with too many cells, on rings of these `radii`. All are in wavelengths."""
+        self.require("the number of printed cells", round(math.tau * sum(radii) / pitch), self.cells)
 
     def highest_M(self, design: Design) -> int:
         """Printed rings make the matrix full, so where memory is short they get a lower limit than other sheets."""

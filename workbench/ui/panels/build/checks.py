@@ -11,6 +11,7 @@ import xarray as xr
 
 from workbench.engine import network
 from workbench.engine.feeds.ports import port_matrix
+from workbench.engine.feeds.validity import MOST_FEED_ERROR
 from workbench.engine.solver import solve
 from workbench.goals.base import show_frequencies
 from workbench.io.exporters.catalog import port_sweep_defaults
@@ -39,8 +40,6 @@ MATRICES = {"S": network.s_matrix, "wave": network.wave_matrix, "ABCD": network.
 _MOST_POINTS, _MOST_SAMPLES = 2000, 10_000
 # A lower yield is shown as a warning.
 _GOOD_YIELD = 0.9
-# As in the engine's own warning of crowded feeds.
-_MOST_FEED_ERROR = 0.01
 
 
 def usual_points(tuning: Tuning) -> int:
@@ -110,7 +109,7 @@ def run_ports(request: Request, **given: Any) -> Outcome:
 
     own = decibels(np.abs(port_matrix(design).values) ** 2)
     model, where = MODEL_NAMES[design.sheet_model] if design.sheets else "no sheets", show_frequencies(design.frequency)
-    is_trusted = bool(S.attrs["converged"]) and S.attrs["feed_error"] <= _MOST_FEED_ERROR
+    is_trusted = bool(S.attrs["converged"]) and S.attrs["feed_error"] <= MOST_FEED_ERROR
     worst, doubt = int(own.diagonal().argmax()), "; in doubt, see the report" * (not is_trusted)
     aside = "the worst port, " * (len(own) > 1) + f"at {where}{doubt}"
     facts = [Fact(f"{parameter_name(worst, worst)}, {model}", _dB(own[worst, worst]), aside, is_trusted)]

@@ -6,6 +6,7 @@ from typing import Any
 
 import ipywidgets as w
 
+from workbench.goals.base import top_scale
 from workbench.model import DesignError, checks
 from workbench.ui.kit.bridge import Courier, Upload
 from workbench.ui.kit.chart import Chart
@@ -111,8 +112,7 @@ class BuildPanel(Panel):
         """What the chosen task last found."""
         tuning, result = self.state.tuning, self._progress.results.get(self._task)
         if self._task == "Process" and can_be_printed(tuning):
-            design = tuning.design
-            top = max((goal.band[1] / design.frequency for goal in tuning.project.goals if goal.band), default=1.0)
+            design, top = tuning.design, top_scale(tuning.design, tuning.project.goals)
             return self._soon(describe_process, tuning.process, design.frequency, design.height_mm, top)
         is_superseded = not result or (self._progress.is_stale(self._task) and not result.outcome.design)
         if self._task in ("Printable", "Board") and is_superseded:

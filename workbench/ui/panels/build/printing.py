@@ -42,7 +42,7 @@ def run_printing(request: Request, effort: str, etching_mm: float) -> Outcome:
     if effort == "hardest":
         count, outermost = min(max(len(radii) + _EXTRA_RINGS, 3), allowance.sheets), max(radii, default=1.0) + 0.5
         radii, geometry = [outermost] * count, {"free_radii": True, "max_sheets": count, "max_radius": outermost}
-    allowance.require("the number of printed cells", round(math.tau * sum(radii) / process.pitch), allowance.cells)
+    allowance.check_printing(radii, process.pitch)
     options: dict[str, Any] = geometry | request.running
     search = partial(synthesize, design, goals, process=process, etching_mm=etching_mm, locked=tuning.locks, **options)
 
