@@ -23,6 +23,10 @@ _LAG = """{
   const send = WebSocket.prototype.send;
   WebSocket.prototype.send = function (data) { setTimeout(() => send.call(this, data), LAG_MS); };
 }"""
+_NOTE_CLICK = """() => {
+  window.wasOnButton = false;
+  addEventListener('click', (e) => (window.wasOnButton = !!e.target.closest('button')), {capture: true, once: true});
+}"""
 
 
 class Server(NamedTuple):
@@ -114,7 +118,13 @@ def type_into(row, text):
 
 
 def press(page, label):
-    page.locator(f"button:visible:text-is('{label}')").first.click()
+    """Click a button; and again if the answer to an earlier edit moved it away between the press and the release."""
+    for _ in range(3):
+        page.evaluate(_NOTE_CLICK)
+        page.locator(f"button:visible:text-is('{label}')").first.click()
+        if page.evaluate("window.wasOnButton"):
+            return
+    raise AssertionError(f"{label} does not stay under the pointer")
 
 
 def plotted(figure, row):

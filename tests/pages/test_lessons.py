@@ -96,4 +96,5 @@ def test_a_lesson_uses_the_width_of_a_phone_and_of_a_large_screen(server, browse
     assert width(".wb-coefficient .noUi-target") > 100
     assert page.locator("#rendered_cells").evaluate("e => e.scrollWidth") <= 390
     page.set_viewport_size({"width": 1920, "height": 1080})
+    page.locator(".wb-map").scroll_into_view_if_needed()  # bqplot lays out only what is in view
     eventually(page, lambda: width(".wb-map .plotarea_events") > 450)
