@@ -13,6 +13,8 @@ from workbench.ui.kit.chart import Chart, set_points
 from workbench.ui.kit.parts import make, markup
 
 _LEVELS = 255
+# A picture of up to this many pixels, as in a drag, would shrink by a quarter and take twice as long.
+_UNCOMPRESSED = 256**2
 _MASK_COLOUR = bytes([140, 140, 140])
 
 
@@ -39,7 +41,7 @@ class Raster:
         levels[np.isnan(levels)] = _LEVELS
         picture, png = Image.fromarray(levels.astype(np.uint8)), io.BytesIO()
         picture.putpalette(palette(colours, _LEVELS).tobytes() + _MASK_COLOUR)
-        picture.save(png, "PNG", compress_level=1)
+        picture.save(png, "PNG", compress_level=int(levels.size > _UNCOMPRESSED))
         if png.getvalue() != self.mark.image.value:
             self._idle.value = png.getvalue()
             self.mark.image, self._idle = self._idle, self.mark.image

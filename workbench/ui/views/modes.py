@@ -25,7 +25,8 @@ _MOST_ORDERS = 150
 class ModePower(Panel):
     """Each outgoing mode's share of the radiated power, in dB."""
 
-    watches = ("solution", "pinned", "settled")
+    # "tuning" is announced first, so this quick plot goes out ahead of the map.
+    watches = ("solution", "tuning", "pinned", "settled")
     css = "wb-view"
 
     def build(self) -> Sequence[w.Widget]:
