@@ -80,6 +80,13 @@ def test_what_is_not_mentioned_stays_and_goals_follow_the_new_source(edited):
     assert edited("cloak --radii 0.3 0.5").design.media[0] == wb.gallery.load("cloak").design.media[0]
 
 
+def test_another_device_loses_the_gallerys_words(edited):
+    assert edited("beam").description == wb.gallery.load("beam").description
+    assert edited("beam --radii 0.5").name == "beam (edited)"
+    mine = edited("beam --radii 0.5 --name mine")
+    assert (mine.name, mine.description) == ("mine", "Edited from the gallery's beam.")
+
+
 def test_the_process_is_kept_changed_in_part_and_dropped(edited):
     assert edited("blank").process is None
     assert edited("blank --process").process == wb.Process()

@@ -42,6 +42,12 @@ def test_the_plates_meet_the_middle_of_a_row(height):
     assert wb.layout(design).height_mm == height
 
 
+@pytest.mark.parametrize("eps", [2.2, 6.15, 10.2, 36])
+def test_the_height_that_a_process_chooses_can_be_built_on_any_laminate(eps):
+    design = wb.Process(wb.Substrate(0.127, eps)).printed(wb.Design([wb.Sheet(0.5, 2j)]))
+    assert design.height_mm < 29.98 / 2 / eps**0.5 and wb.layout(design).buildable
+
+
 def test_printing_twice_changes_nothing_and_a_board_is_not_doubled():
     ideal = wb.Design([wb.Sheet(0.6, wb.Profile(1j, [0.4j])), wb.Sheet(0.9)])
     once = PROCESS.printed(ideal)

@@ -98,7 +98,7 @@ def test_cancelling_still_gives_copper_with_its_true_figure():
         (BLANK.replace(polarization="TE"), {}, "only under TM"),
         (BLANK.with_sheet(0, magnetic=0.1j), {}, "only electric sheets"),
         (BLANK, {"lossy": True}, "leave out `lossy`"),
-        (BLANK.with_sheet(1, radius=0.33), {}, "fringing"),
+        (BLANK.with_sheet(1, radius=0.33), {}, "once printed.*fringing"),
         (BLANK, {"etching_mm": 0.05}, "all but close"),
         (BLANK, {"process": None, "etching_mm": 0.01}, "give a process"),
         (BLANK, {"process": "RO4003C"}, "give a Process"),

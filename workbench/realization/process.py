@@ -117,9 +117,14 @@ class Process:
             raise DesignError("polarization is TE, and copper is designed only under TM: leave out the process.")
         index = max((abs(medium.index) for medium in _spacers(design) if abs(medium.index.imag) < 1), default=1)
         longest = min(_PERIOD, _PERIOD_AT_TOP / top) * wavelength_mm(design) / max(index, 1)
-        height = design.height_mm or _rounded_down(longest)
+        height = design.height_mm or self._usual_height(design, _rounded_down(longest))
         # The plates are mirrors, so each must meet the middle of a row of patches or of gaps.
         return Printer(self, self._patches(2 * height / math.ceil(2 * height / longest * (1 - 1e-12))), height)
+
+    def _usual_height(self, design: Design, row_mm: float) -> float:
+        """One row; or half a row or less, if that would be half a wavelength in the laminate."""
+        limit = wavelength_mm(design) / 2 / (abs(self.substrate.medium.index) if self.substrate else 1)
+        return row_mm if row_mm < limit else min(row_mm / 2, _rounded_down(0.8 * limit))
 
     def _patches(self, period_mm: float) -> Patches:
         return Patches(period_mm, self.pitch, self.min_feature_mm, self.conductivity)

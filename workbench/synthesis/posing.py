@@ -9,6 +9,7 @@ from workbench.goals import RadiatedPower
 from workbench.goals.base import Goal, top_scale
 from workbench.goals.merit import evaluate
 from workbench.model import Design, DesignError, Sheet, checks
+from workbench.model.errors import located
 from workbench.synthesis.bounds import allowed_present
 from workbench.synthesis.freedom import Freedom, variables_for
 from workbench.synthesis.laws import Fabrication
@@ -56,7 +57,9 @@ def problem_for(
     if robust is None and not freedom.refine and len(problem.conditions) == 1:
         problem = replace(problem, robust=_SCREENING_ERROR if freedom.printer is None else _PRINTED_SCREENING_ERROR)
     Objective(problem, problem.least_M)  # refuses a goal that does not fit
-    check_solvable(problem.printed_at(allowed_present(variables)))
+    start = allowed_present(variables)
+    with located("" if freedom.printer is None else "once printed, with the face of each board counted as a sheet"):
+        check_solvable(problem.printed_at(start))
     refuse_oversized(len(design.sheets), problem.coupling, problem.most_M)
     return problem
 

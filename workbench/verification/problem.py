@@ -83,8 +83,8 @@ def covered_problem(design: Design, source: Excitation) -> Problem:
     design, sources = as_design(design), as_sources(source)
     if design.feeds:
         raise DesignError(
-            "the design has feeds, which the finite-element check does not cover: verify design.replace(feeds=()) "
-            "under a LineSource."
+            "the design has feeds, which the finite-element check does not cover: verify it without them, under a "
+            "line source."
         )
     if not design.sheets:
         raise DesignError("the design has no sheet, so its field is the source's own and there is nothing to verify.")

@@ -169,7 +169,7 @@ def test_the_back_of_a_board_comes_back_bare(tmp_path):
 RING = wb.Sheet(0.3, wb.PrintedRing(2.0, [4.0] * 18, 6.4, profile=wb.Profile(1j)))
 
 
-@pytest.mark.parametrize("name", ["profiles", "comsol", "expressions", "coefficients"])
+@pytest.mark.parametrize("name", ["profiles", "comsol", "expressions", "coefficients", "touchstone"])
 def test_a_printed_ring_is_refused_by_name_and_never_left_out(tmp_path, name):
     design = wb.Design([RING, wb.Sheet(1, FIRST)])
     assert (EXPORTS[name].applies_to(DESIGN), EXPORTS[name].applies_to(design)) == (True, False)

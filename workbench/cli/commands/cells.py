@@ -9,9 +9,8 @@ import numpy as np
 
 from workbench.cli.options.hardware import add_cell_value
 from workbench.cli.options.output import check_output
-from workbench.cli.options.project import add_project, open_project
+from workbench.cli.options.project import add_project, open_project, save_edited
 from workbench.cli.options.study import add_study, report_study, study_options
-from workbench.io.project_file import save
 from workbench.realization.cells import to_cells
 from workbench.studies.cell_cost import cell_study
 
@@ -39,6 +38,7 @@ def run(args: argparse.Namespace) -> int:
     x, enough = found.attrs["x"], found.attrs["enough"]
     if args.save:
         chosen = enough if np.isfinite(enough) else found[x].values[found["count"].values.sum(axis=1).argmax()]
-        save(project.replace(design=to_cells(project.design, value=args.value, **{x: chosen})), args.save)
+        cut = to_cells(project.design, value=args.value, **{x: chosen})
+        save_edited(project.replace(design=cut), project, args.save)
         print(f"wrote {args.save}, with {x} {chosen:g}")
     return int(np.isnan(enough))

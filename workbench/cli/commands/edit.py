@@ -9,9 +9,8 @@ import math
 from workbench.cli.options.output import check_output
 from workbench.cli.options.problem import add_problem, with_problem
 from workbench.cli.options.process import add_process, process_of
-from workbench.cli.options.project import add_project, open_project
+from workbench.cli.options.project import add_project, open_project, save_edited
 from workbench.io.project import Project
-from workbench.io.project_file import save
 from workbench.model.sources import Excitation, as_sources, source_layer
 
 
@@ -23,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    project = with_problem(open_project(args.project), args)
+    project = with_problem(origin := open_project(args.project), args)
     project = project.replace(process=process_of(project, args))
     check_output("--output", args.output, ".json")
     for excitation in (*project.sources, *(goal.source for goal in project.goals)):
@@ -31,7 +30,7 @@ def run(args: argparse.Namespace) -> int:
             source_layer(project.design, source)  # refuses a port with no feed, or a line on a sheet
     print(*_contents(project), sep="\n")
     if args.output:
-        save(project, args.output)
+        save_edited(project, origin, args.output)
     print(f"wrote {args.output}" if args.output else "Nothing was saved: give --output FILE to keep changes.")
     return 0
 

@@ -12,6 +12,7 @@ from workbench.cli.options.output import check_output
 from workbench.cli.options.project import open_project
 from workbench.cli.options.tables import add_cell_ports, add_table, cell_port_options, table_options
 from workbench.cli.options.values import check_hertz, frequency
+from workbench.gallery.naming import renamed_if_edited
 from workbench.io.importers.profiles import POOR_FIT, FittedProfiles, read_profiles
 from workbench.io.project import Project
 from workbench.io.project_file import save
@@ -70,7 +71,7 @@ def _check_combination(args: argparse.Namespace) -> None:
 def _project(profiles: FittedProfiles, args: argparse.Namespace) -> Project:
     if args.into:
         project = open_project(args.into)
-        return project.replace(design=profiles.applied_to(project.design, args.sheets))
+        return renamed_if_edited(project.replace(design=profiles.applied_to(project.design, args.sheets)), project)
     design = profiles.design(args.radii, args.frequency)
     design = design.replace(polarization=args.polarization or design.polarization)
     return Project(design, [plain_source(design)], name=Path(args.table).stem)

@@ -7,9 +7,8 @@ import argparse
 
 from workbench.cli.options.hardware import add_loss, add_substrate, parse_substrate
 from workbench.cli.options.output import check_output
-from workbench.cli.options.project import add_project, open_project
+from workbench.cli.options.project import add_project, open_project, save_edited
 from workbench.cli.options.study import add_workers, worker_options
-from workbench.io.project_file import save
 from workbench.model import DesignError
 from workbench.realization.retuning import retune
 
@@ -38,5 +37,5 @@ def run(args: argparse.Namespace) -> int:
     tuned = retune(project.design, project.goals, parse_substrate(args.substrate), **options)
     print(tuned)
     if args.output:
-        save(project.replace(design=tuned.design), args.output)
+        save_edited(project.replace(design=tuned.design), project, args.output)
     return 130 if tuned.cancelled else int(not tuned.met)

@@ -9,10 +9,9 @@ import argparse
 from workbench.cli.options.output import check_output
 from workbench.cli.options.problem import add_problem, with_problem
 from workbench.cli.options.process import add_process, process_of
-from workbench.cli.options.project import add_project, open_project
+from workbench.cli.options.project import add_project, open_project, save_edited
 from workbench.cli.options.study import add_workers, worker_options
 from workbench.cli.options.values import degrees, fraction, millimetres
-from workbench.io.project_file import save
 from workbench.model import DesignError
 from workbench.model.sheet import KINDS
 from workbench.synthesis.optimizer import DEFAULT_STARTS, synthesize
@@ -66,7 +65,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    project = with_problem(open_project(args.project), args)
+    project = with_problem(origin := open_project(args.project), args)
     project = project.replace(process=process_of(project, args))
     check_output("--output", args.output, ".json")
     if not project.goals:
@@ -75,7 +74,7 @@ def run(args: argparse.Namespace) -> int:
     found = synthesize(project.design, project.goals, process=project.process, **options, **worker_options(args))
     print(found)
     if args.output:
-        save(project.replace(design=found.design), args.output)
+        save_edited(project.replace(design=found.design), origin, args.output)
         print(f"Saved {args.output}.")
     else:
         print("Nothing was saved: give --output FILE to keep the design.")

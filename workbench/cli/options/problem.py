@@ -14,6 +14,7 @@ from workbench.model.sources import SOURCE_KINDS
 def add_problem(parser: argparse.ArgumentParser) -> None:
     """Add the options that `with_problem` applies."""
     add = parser.add_argument_group("the problem (each replaces the project's; angles in degrees)").add_argument
+    add("--name", help="the title of its drawings and board files")
     add("--radii", type=float, nargs="+", metavar="WAVELENGTHS", help="blank sheets at these radii, with air between")
     add("--frequency", type=frequency, help="such as 10GHz; lengths in wavelengths scale with it")
     add("--height-mm", type=float, metavar="MM", help="between the plates, which feeds need")
@@ -56,7 +57,7 @@ def with_problem(project: Project, args: argparse.Namespace) -> Project:
             raise DesignError("--band is for goals, and there is none: add one with --goal.")
         goals = [goal if args.goal and goal.band else goal.replace(band=args.band) for goal in goals]
     check_hertz("a band's edge", *(edge for goal in goals for edge in goal.band or ()))
-    return project.replace(design=design, sources=sources, goals=goals)
+    return project.replace(design=design, sources=sources, goals=goals, name=args.name or project.name)
 
 
 def _design(design: Design, args: argparse.Namespace) -> Design:

@@ -8,8 +8,9 @@ import xarray as xr
 
 from workbench import gallery
 from workbench.engine.solver import solve
+from workbench.gallery.naming import renamed_if_edited
 from workbench.io.project import Project
-from workbench.io.project_file import load
+from workbench.io.project_file import load, save
 from workbench.model import DesignError, checks
 from workbench.model.sources import Excitation
 
@@ -27,6 +28,11 @@ def open_project(text: str) -> Project:
     if text in gallery.names():
         return gallery.load(text)
     raise DesignError(f"{text} is neither a file nor in the gallery, which has {', '.join(gallery.names())}.")
+
+
+def save_edited(project: Project, origin: Project, path: str) -> None:
+    """Save what has become of `origin`, without the gallery's words if it is no longer the gallery's device."""
+    save(renamed_if_edited(project, origin), path)
 
 
 def add_source(parser: argparse.ArgumentParser) -> None:

@@ -63,8 +63,8 @@ def port_sweep_defaults(project: Project) -> dict[str, Any]:
     return {"start": start, "stop": stop, "points": 21 if any(sheet.ring for sheet in design.sheets) else 101}
 
 
-def _has_sheets(design: Design) -> bool:
-    return bool(design.sheets)
+def _is_network(design: Design) -> bool:
+    return bool(design.sheets) and all(sheet.ring is None for sheet in design.sheets)
 
 
 def _has_feeds(design: Design) -> bool:
@@ -72,7 +72,7 @@ def _has_feeds(design: Design) -> bool:
 
 
 def _has_profiles(design: Design) -> bool:
-    return any(sheet.profiles for sheet in design.sheets) and all(sheet.ring is None for sheet in design.sheets)
+    return any(sheet.profiles for sheet in design.sheets) and _is_network(design)
 
 
 def _has_series(design: Design) -> bool:
@@ -91,7 +91,7 @@ EXPORTS = {
         ),
         Export("expressions", "Closed-form expressions", ".txt", write_expressions, ("angle",), applies_to=_has_series),
         Export("coefficients", "Fourier coefficients (MATLAB)", ".mat", write_coefficients, applies_to=_has_series),
-        Export("touchstone", "S matrix (Touchstone)", ".sNp", write_touchstone, ("M",), applies_to=_has_sheets),
+        Export("touchstone", "S matrix (Touchstone)", ".sNp", write_touchstone, ("M",), applies_to=_is_network),
         Export(
             "ports", "Feeds' S-parameters (Touchstone)", ".sNp", write_port_sweep, _SWEEP_OPTIONS, applies_to=_has_feeds
         ),

@@ -29,6 +29,11 @@ def highest_port_order(design: Design, M: int | None = None) -> int:
     """
     if not as_design(design).sheets:
         raise DesignError("the design has no sheets, so it has no ports: add one.")
+    if printed := [index for index, sheet in enumerate(design.sheets) if sheet.ring]:
+        raise DesignError(
+            f"sheets[{printed[0]}] is printed copper, and the S matrix between modes is of ideal sheets: export the "
+            "ports of its feeds instead."
+        )
     if M is not None:
         return checks.whole_number("M", M, 0, MAX_TOUCHSTONE_M)
     probe = LineSource(min(4 * design.radii[-1], MAX_RADIUS))

@@ -14,6 +14,7 @@ import xarray as xr
 from workbench import gallery
 from workbench.engine.dataset import to_dataset
 from workbench.engine.solution import Solution
+from workbench.gallery.naming import renamed_if_edited
 from workbench.goals.base import Goal
 from workbench.goals.merit import FigureOfMerit
 from workbench.io.project import Project, as_project
@@ -31,7 +32,6 @@ from workbench.ui.state.framing import Viewpoint
 from workbench.ui.state.history import History
 from workbench.ui.state.holding import HeldMove
 from workbench.ui.state.knobs import Knob
-from workbench.ui.state.naming import renamed_if_edited
 from workbench.ui.state.solving import LIVE_M, LiveSolver
 from workbench.ui.state.tuning import Tuning
 from workbench.ui.state.units import SYSTEMS, Unit, length_unit
