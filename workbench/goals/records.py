@@ -6,7 +6,8 @@ from typing import Any
 from workbench import goals
 from workbench.goals.base import Goal
 from workbench.model import DesignError, checks
-from workbench.model.records import keyed, located, source_from_record, source_to_record
+from workbench.model.errors import located
+from workbench.model.records import keyed, source_from_record, source_to_record
 
 GOAL_KINDS: dict[str, type[Goal]] = {cls.kind: cls for cls in vars(goals).values() if getattr(cls, "kind", None)}
 _EXCITATIONS = ("source", "target")

@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Any
 
 from workbench.model import checks
-from workbench.model.errors import DesignError
+from workbench.model.errors import DesignError, located
 from workbench.model.feeds import CoaxFeed, check_feeds_fit, check_one_plate_mode
 from workbench.model.limits import MAX_FEEDS, MAX_SHEETS, MIN_FEED_MM
 from workbench.model.medium import PEC, Conductor, Medium
@@ -56,10 +56,8 @@ class Design:
             raise DesignError(f"frequency is {self.frequency:g} Hz: give 1 Hz or more.")
         for index, sheet in enumerate(sheets):
             if sheet.ring is not None:
-                try:
+                with located(f"sheets[{index}]"):
                     sheet.ring.check_fits(1e3 * self.wavelength * sheet.radius)
-                except DesignError as error:
-                    raise DesignError(f"sheets[{index}]: {error}") from None
         if self.height_mm is not None:
             object.__setattr__(self, "height_mm", checks.positive_number("height_mm", self.height_mm))
         object.__setattr__(self, "feeds", checks.items("feeds", self.feeds, MAX_FEEDS))
@@ -112,8 +110,6 @@ class Design:
 
         A mixture takes the name of its least real sheet.
         """
-        if self.is_smooth:
-            return SHEET_MODELS[0]
         if self.is_smooth:
             return "ideal"
         models = (part.sheet_model for sheet in self.sheets for part in sheet.parts.values() if part)

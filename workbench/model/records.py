@@ -9,8 +9,7 @@ from typing import Any
 
 from workbench.model import checks
 from workbench.model.design import Design
-from workbench.model.errors import DesignError
-from workbench.model.errors import located as located
+from workbench.model.errors import DesignError, located
 from workbench.model.fast_ring import FastRing
 from workbench.model.feeds import CoaxFeed
 from workbench.model.limits import MAX_CELLS, MAX_FEEDS, MAX_SHEETS, MAX_SOURCES

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from workbench.engine.copper import uniform_cells
-from workbench.model import Design, DesignError, PrintedRing
+from workbench.model import Design, DesignError
 from workbench.realization.rings import EMPTY, NEAR_SHORT, Ring
 from workbench.realization.shapes import Gap, Rectangle, Strip
 from workbench.realization.substrate import wavelength_mm
@@ -20,7 +20,7 @@ def fitting_height(design: Design, limit: float) -> float | None:
 
     None if there are no patches.
     """
-    periods = [sheet.ring.period_mm for sheet in design.sheets if sheet.ring is not None and _has_patches(sheet.ring)]
+    periods = [sheet.ring.period_mm for sheet in design.sheets if sheet.ring is not None and sheet.ring.has_patches]
     if not periods:
         return None
     heights = max(periods) / 2 * np.arange(1, _MOST_HALF_PERIODS)
@@ -37,7 +37,7 @@ def rows_in(design: Design, index: int, height: float) -> float:
     """How many rows of a printed sheet stand between plates `height` mm apart: a whole number, or one and a half."""
     ring = design.sheets[index].ring
     assert ring is not None
-    if not _has_patches(ring):
+    if not ring.has_patches:
         return 1
     half = ring.period_mm / 2
     if not _fits(height, ring.period_mm):
@@ -99,10 +99,6 @@ def _column(centre: float, width: float, length: float, period: float, rows: flo
         return [(left, 0.0, right, height)]
     middles = (row * period for row in range(math.floor(rows) + 1))
     return [(left, max(z - length / 2, 0.0), right, min(z + length / 2, height)) for z in middles]
-
-
-def _has_patches(ring: PrintedRing) -> bool:
-    return bool((ring.has_copper & (np.array(ring.lengths_mm) < ring.period_mm)).any())
 
 
 def _fits(height: float, period: float) -> bool:

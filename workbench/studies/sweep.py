@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from workbench.engine.dataset import labels
 from workbench.model import Design, DesignError, checks
 from workbench.model.design import as_design
-from workbench.model.records import located
+from workbench.model.errors import located
 from workbench.model.sources import source_layer
 from workbench.realization.cells import printed_sheets
 from workbench.studies.parameters import EXAMPLES, units_of, with_parameter

@@ -16,7 +16,7 @@ from workbench.goals.misfits import Misfit
 from workbench.goals.waves import Reading, orders, radiated_alone, radiating_order, sources_in, unbounded
 from workbench.model import Design, Profile, Sheet
 from workbench.model.dispersion import at_frequency
-from workbench.model.records import located
+from workbench.model.errors import located
 from workbench.model.units import K0
 from workbench.synthesis.coefficients import harmonics_of
 from workbench.synthesis.laws import Reshaped, ideal_law

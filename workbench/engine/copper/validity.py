@@ -9,6 +9,7 @@ from workbench.engine.copper.kernel import ring_reach
 from workbench.engine.copper.layers import Layer, Surroundings, fringe_depths, side_admittances
 from workbench.engine.copper.levels import DEFAULT_LEVEL, MAX_LEVEL, resolution_at
 from workbench.model import Design, DesignError
+from workbench.model.errors import located
 from workbench.model.printed import PrintedRing
 from workbench.model.units import K0
 
@@ -49,10 +50,8 @@ def printed_on(design: Design, sheet: int) -> PrintedRing:
 
 def check_ring(design: Design, sheet: int, ring: PrintedRing, level: int = DEFAULT_LEVEL) -> Surroundings:
     """The surroundings of `ring` on that sheet, if it can be solved there."""
-    try:
+    with located(f"sheets[{sheet}]"):
         ring.check_fits(1e3 * design.wavelength * design.radii[sheet])
-    except DesignError as error:
-        raise DesignError(f"sheets[{sheet}]: {error}") from None
     surroundings = checked_surroundings(design, sheet, ring.period_mm)
     if design.radii[sheet] > (largest := MAX_RING_RADIUS / max(surroundings.index, 1.0)):
         raise DesignError(
