@@ -143,6 +143,17 @@ def test_the_fast_model_gives_no_verdict_on_the_aims(small):
     assert words(panel)[1] == "aim missed"
 
 
+def test_a_warning_of_the_check_step_says_which_check_gave_it(small):
+    panel = opened(small, PRINTED)
+    panel.parts.choose("Tolerance")
+    panel.form.values.update(samples=2, marks="0.9999")
+    run(panel)
+    panel.parts.choose("Bandwidth")
+    assert words(panel)[2] == "warning"
+    assert panel.advice.value == "See the warning under Yield. To design for the etching, give it in step 2."
+    assert [label for label, _ in panel._parts()] == ["Bandwidth", "Yield ⚠"]
+
+
 def test_a_project_with_no_goal_is_offered_one_in_place(small):
     panel = opened(small, IDEAL.replace(goals=[], process=wb.Process()))
     run(panel)

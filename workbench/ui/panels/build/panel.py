@@ -247,7 +247,7 @@ class BuildPanel(Panel):
 
     def _parts(self) -> list[tuple[str, str]]:
         progress, names = self._progress, main_tasks(self.step, self.state.tuning)
-        return [(TASKS[name].label + " ✓" * progress.is_good(name), name) for name in names]
+        return [(TASKS[n].label + " ✓" * progress.is_good(n) + " ⚠" * progress.warns(n), n) for n in names]
 
     def _further_tasks(self) -> list[tuple[str, str]]:
         tuning, main = self.state.tuning, main_tasks(self.step, self.state.tuning)

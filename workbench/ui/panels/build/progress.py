@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from workbench.ui.panels.build.outcome import Outcome
 from workbench.ui.panels.build.process import is_made_by
-from workbench.ui.panels.build.tasks import CHECK, DOWNLOAD, STEPS, can_be_printed, is_board, main_tasks
+from workbench.ui.panels.build.tasks import CHECK, DOWNLOAD, STEPS, TASKS, can_be_printed, is_board, main_tasks
 from workbench.ui.state.core import State
 from workbench.ui.state.tuning import Tuning
 
@@ -77,6 +77,9 @@ class Progress:
     def is_good(self, task: str) -> bool:
         return self.is_fresh(task) and self.results[task].outcome.is_good
 
+    def warns(self, task: str) -> bool:
+        return self.is_fresh(task) and not self.is_good(task)
+
     def statuses(self) -> dict[str, Status]:
         """Each step's, in order."""
         printable = self._printable()
@@ -112,14 +115,16 @@ class Progress:
     def _check(self) -> Status:
         tuning = self._state.tuning
         tasks = main_tasks(CHECK, tuning)
-        fresh = [self.results[task].outcome for task in tasks if self.is_fresh(task)]
+        fresh = [task for task in tasks if self.is_fresh(task)]
         ideal = (
             "" if is_board(tuning) or not tuning.design.sheets else "These checks are of ideal sheets, not of copper."
         )
         if any(map(self.is_stale, tasks)):
             return Status("stale", "stale", ideal)
-        if not all(outcome.is_good for outcome in fresh):
-            return _DOUBTFUL._replace(advice=ideal)
+        if warned := [task for task in tasks if self.warns(task)]:
+            where = f"See the warning under {', and under '.join(TASKS[task].label for task in warned)}."
+            cure = "To design for the etching, give it in step 2." * (warned == ["Tolerance"] and is_board(tuning))
+            return _DOUBTFUL._replace(advice=f"{where} {ideal or cure}".strip())
         if len(fresh) < len(tasks):
             return Status("todo", f"{len(fresh)} of {len(tasks)}" if fresh else "to do", ideal)
         return Status("done", "ideal only" if ideal else "done", ideal)

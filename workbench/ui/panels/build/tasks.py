@@ -103,7 +103,8 @@ _POINTS = Field("points", "Points", "How many values to solve at.", empty=lambda
 _MARKS = Field(
     "marks",
     "Pass marks",
-    "A figure for each goal (0.9 for 90%), or the word aim. Empty lets a tenth of the power go astray.",
+    "A figure for each goal (0.9 for 90%), or the word aim. "
+    "Empty lets a tenth of the power go astray, or takes the aim if that is easier.",
     "",
     empty=_usual_marks,
 )
