@@ -212,6 +212,27 @@ def test_the_ports_are_plotted_and_download_as_touchstone_and_csv(small, downloa
     np.testing.assert_allclose([float(row["S21 (dB)"]) for row in rows], network.s_db[:, 1, 0])
 
 
+@pytest.mark.parametrize(
+    ("goal", "is_missed"),
+    [
+        (wb.ReturnLoss(wb.Port(1), aim=1), False),
+        (wb.ReturnLoss(wb.Port(1), aim=40), True),
+        (wb.ReturnLoss([wb.Port(0), wb.Port(1, amplitude=2j)], aim=40), True),
+        (wb.Isolation(wb.Port(0), aim=40, band=(9.99e9, 10.01e9)), True),
+    ],
+)
+def test_ports_that_miss_an_aim_get_no_tick(small, goal, is_missed):
+    fed = wb.Design(feeds=[wb.CoaxFeed(0.3), wb.CoaxFeed(0.2, np.pi)], height_mm=3)
+    panel = opened(small, wb.Project(fed, [goal.source], [goal]))
+    panel.open_step("Check")
+    panel.parts.choose("Ports")
+    panel.form.values.update(start=9e9, stop=11e9, points=2)
+    run(panel)
+    (figure,) = wb.evaluate(fed, goal.replace(band=None))
+    assert [fact.value for fact in panel.outcome.facts if not fact.good] == [goal.show(figure.value)] * is_missed
+    assert (words(panel)[2] == "warning") == is_missed
+
+
 def test_on_its_own_the_panel_holds_its_result():
     panel = wb.ui.BuildPanel(wb.ui.State(PRINTED))
     panel.open_step("Download")

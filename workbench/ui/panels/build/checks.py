@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from workbench.engine.feeds.ports import port_matrix
 from workbench.engine.feeds.validity import MOST_FEED_ERROR
 from workbench.engine.solver import solve
 from workbench.goals.base import show_frequencies
+from workbench.goals.ports import PortGoal
 from workbench.io.exporters.catalog import port_sweep_defaults
 from workbench.io.exporters.csv_file import write_csv
 from workbench.io.exporters.studies import write_study
@@ -107,7 +109,8 @@ def run_ports(request: Request, **given: Any) -> Outcome:
     S.attrs |= {name: max(each.attrs[name] for each in matrices) for name in ("M", "error", "feed_error")}
     S.attrs["converged"] = min(each.attrs["converged"] for each in matrices)
 
-    own = decibels(np.abs(port_matrix(design).values) ** 2)
+    centre = port_matrix(design).values
+    own = decibels(np.abs(centre) ** 2)
     model, where = MODEL_NAMES[design.sheet_model] if design.sheets else "no sheets", show_frequencies(design.frequency)
     is_trusted = bool(S.attrs["converged"]) and S.attrs["feed_error"] <= MOST_FEED_ERROR
     worst, doubt = int(own.diagonal().argmax()), "; in doubt, see the report" * (not is_trusted)
@@ -115,6 +118,7 @@ def run_ports(request: Request, **given: Any) -> Outcome:
     facts = [Fact(f"{parameter_name(worst, worst)}, {model}", _dB(own[worst, worst]), aside, is_trusted)]
     if len(own) > 1:
         facts.append(Fact("strongest coupling", _dB(own[~np.eye(len(own), dtype=bool)].max()), f"at {where}"))
+    facts += _missed_aims(request, [(design.frequency, centre), *zip(frequencies, S.values, strict=True)])
     lines = [
         f"S at the apertures, each port referred to its own cable, over {show_frequencies(start, stop)}.",
         FIGURES_STAND_FOR[design.sheet_model],
@@ -159,6 +163,18 @@ def run_paper(request: Request, M: int | None, matrix: str) -> Outcome:
     ]
     fact = Fact("error of the product, ideal sheets", f"{product.error:.0e}", f"at M = {M}", not cautions)
     return Outcome("\n".join(lines), files={".nc": partial(save_result, found)}, facts=[fact])
+
+
+def _missed_aims(request: Request, solved: Sequence[tuple[float, np.ndarray]]) -> Iterator[Fact]:
+    """A warning for each goal of the ports that misses its aim at one of the `solved` (frequency, S) in its band."""
+    design = request.design
+    for goal in request.tuning.project.goals:
+        if isinstance(goal, PortGoal) and goal.aim is not None:
+            (low, high), (_, read) = goal.band or (design.frequency,) * 2, goal.meter(design)
+            feeds, amplitudes = [port.feed for port in goal.sources], [port.amplitude for port in goal.sources]
+            figures = [read(S[:, np.array(feeds)] @ amplitudes) for frequency, S in solved if low <= frequency <= high]
+            if figures and not goal.is_met(worst := min(figures)):
+                yield Fact(goal.label, goal.show(worst), f"misses the aim of {goal.show(goal.aim)}", good=False)
 
 
 def _points(request: Request, points: int | None) -> int:
