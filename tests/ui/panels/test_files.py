@@ -4,6 +4,7 @@ import pytest
 
 from workbench.ui.kit.controls import Entry
 from workbench.ui.kit.parts import descendants
+from workbench.ui.state.transfer import file_name
 
 
 @pytest.mark.parametrize(
@@ -18,6 +19,13 @@ def test_the_figure_follows_the_view_on_show(small, downloads, view, present, ab
     drawn = downloads[0].read_text(encoding="utf-8")
     assert all(words in drawn for words in present)
     assert absent not in drawn
+
+
+@pytest.mark.parametrize(
+    ("stem", "name"), [("blank (edited)-ports", "blank_edited-ports"), ("../a b", "a_b"), ("(-)", "design")]
+)
+def test_a_file_name_has_one_separator_between_words(stem, name):
+    assert file_name(stem, ".csv") == f"{name}.csv"
 
 
 def test_no_box_says_default(small):

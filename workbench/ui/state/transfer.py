@@ -11,7 +11,8 @@ Content = TypeVar("Content")
 
 def file_name(stem: str, suffix: str) -> str:
     """A name that is safe on any system, from a user's text."""
-    return (re.sub(r"[^\w-]+", "_", stem).strip("_-")[:60] or "design") + suffix
+    safe = re.sub(r"\W+", lambda between: "-" if "-" in between[0] else "_", stem)
+    return (safe.strip("_-")[:60] or "design") + suffix
 
 
 def written(name: str, write: Callable[[Path], object]) -> bytes:
