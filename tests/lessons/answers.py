@@ -223,6 +223,7 @@ def paper_devices(lesson):
     choose(position.picker, 1)
     before = share(state.result, 2)
     type_in(position.phi, 90)
+    assert f"m = 0: {share(state.result, 0):.2%}" in lesson.board.views[1].chart.caption.value
     yield f"from {before:.0%} to {share(state.result, 2):.0%}", f"only {share(state.result, 0):.0%}"
 
 
