@@ -152,6 +152,7 @@ def test_a_warning_of_the_check_step_says_which_check_gave_it(small):
     assert words(panel)[2] == "warning"
     assert panel.advice.value == "See the warning under Yield. To design for the etching, give it in step 2."
     assert [label for label, _ in panel._parts()] == ["Bandwidth", "Yield ⚠"]
+    assert "wb-hidden" not in panel.run_all._dom_classes  # the bandwidth is still to do
 
 
 def test_a_project_with_no_goal_is_offered_one_in_place(small):

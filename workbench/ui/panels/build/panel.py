@@ -195,7 +195,8 @@ class BuildPanel(Panel):
         show(self.runner, bool(task.run or self._queue.current))
         show(start, bool(task.run) and not self._queue.current)
         show(self.runner.cancel, bool(self._queue.current))
-        show(self.run_all, is_checking and not is_done and not self._queue.current)
+        has_all = all(map(self._progress.is_fresh, main_tasks(CHECK, self.state.tuning)))
+        show(self.run_all, is_checking and not has_all and not self._queue.current)
         show(self.adopt, has_offer)
         start.description = "Run this one" if is_checking else task.verb
         start.button_style = "" if is_checking or has_offer or (is_main and is_done) else "primary"
