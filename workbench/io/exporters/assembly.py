@@ -106,7 +106,9 @@ def _assembly_lines(layout: xr.Dataset) -> list[str]:
     ]
     if (layout.rows % 1).any():
         notes.insert(
-            1, "The upper plate halves a row of gaps and must not touch the copper. Its height sets those gaps."
+            1,
+            "The upper plate halves a row of gaps and must not touch the copper. Its height sets those gaps, so hold "
+            "it as closely as the etching.",
         )
     if design.feeds:
         notes.insert(1, "Each cable ends flush with the lower plate. Its pin runs on, and is joined to the upper one.")
