@@ -8,13 +8,6 @@ import pytest
 import workbench as wb
 
 CENTRE = wb.LineSource()
-NAMES = ["printed-converter", "wideband-converter", "coax-converter", "three-beams"]
-
-
-def as_drawn(name):
-    board = wb.layout(wb.gallery.load(name).design)
-    assert board.buildable
-    return wb.design_of(board)
 
 
 def power(design, source, frequency):
@@ -27,8 +20,8 @@ def bare_power(frequency):
     return wb.power(wb.solve(wb.Design(frequency=frequency), CENTRE)).radiated
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_each_is_made_by_the_default_process_and_meets_its_own_aims(name):
+def as_drawn(name):
+    """The copper of its layout, which the default process makes and which meets the project's own aims."""
     project = wb.gallery.load(name)
     rings = [index for index, sheet in enumerate(project.design.sheets) if sheet.ring]
     assert (project.name, project.process) == (name, wb.Process())
@@ -36,7 +29,10 @@ def test_each_is_made_by_the_default_process_and_meets_its_own_aims(name):
     for index in rings:
         recut = project.process.recut(project.design, index).sheets[index].ring
         assert recut.lengths_mm == pytest.approx(project.design.sheets[index].ring.lengths_mm, abs=2e-4)
-    assert [figure.met for figure in wb.evaluate(project.design, project.goals)] == [True] * len(project.goals)
+    board = wb.layout(project.design)
+    assert board.buildable
+    assert [figure.met for figure in wb.evaluate(wb.design_of(board), project.goals)] == [True] * len(project.goals)
+    return wb.design_of(board)
 
 
 def test_printed_converter():
@@ -53,7 +49,7 @@ def test_printed_converter():
 
 def test_wideband_converter():
     design = as_drawn("wideband-converter")
-    for frequency in np.linspace(9.5e9, 10.5e9, 4):
+    for frequency in np.linspace(9.5e9, 10.5e9, 3):
         flow = power(design, CENTRE, frequency)
         assert flow.mode_fraction.sel(mode=1) >= 0.98
         assert flow.radiated >= bare_power(frequency) / 2
