@@ -105,7 +105,8 @@ class Goal(ABC):
 
     def at_frequency(self, design: Design, frequency: float) -> Self:
         """This goal, with no band, for `design` taken to `frequency` Hz. Sources and targets stay put in mm."""
-        return self.scaled(frequency_scale(design, frequency)).replace(band=None)
+        moved = self if (scale := frequency_scale(design, frequency)) == 1 else self.scaled(scale)
+        return moved if moved.band is None else moved.replace(band=None)
 
     def spot_frequencies(self, design: Design, count: int = 3) -> tuple[float, ...]:
         """`count` frequencies in Hz across the band, closer toward its edges; or the only one, such as `design`'s."""
