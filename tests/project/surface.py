@@ -1,6 +1,6 @@
 """What a program can rely on: public names with their arguments, and subcommands with their flags.
 
-``python -m tests.project.surface > tests/data/released_surface.json`` records it for a release.
+``python -m tests.project.surface > surface.json`` records it for a release, for `test_release` to hold.
 """
 
 import dataclasses

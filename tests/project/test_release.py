@@ -1,6 +1,7 @@
 """The two promises of a release: its programs keep working, and its files open whole.
 
-tests/data/released_surface.json, released_gallery and the *_version_1 files were all written by commit f687bd8.
+tests/data/released_surface.json, released_gallery and the *_version_1 files were all written by commit f687bd8, which
+is version 1.0. Version 1.1 wrote those in released_1_1.
 """
 
 import json
@@ -15,8 +16,13 @@ from tests.project.surface import surface
 from workbench.ui.state.autosave import Autosave
 
 DATA = Path(__file__).parents[1] / "data"
-RELEASED, PRESENT = json.loads((DATA / "released_surface.json").read_text(encoding="utf-8")), surface()
-PROJECTS = [DATA / "project_version_1.json", *sorted((DATA / "released_gallery").iterdir())]
+RECORDS = {"1.0": DATA / "released_surface.json", "1.1": DATA / "released_1_1" / "surface.json"}
+RELEASED, PRESENT = {version: json.loads(path.read_text("utf-8")) for version, path in RECORDS.items()}, surface()
+PROJECTS = [DATA / "project_version_1.json", *sorted(DATA.glob("released_gallery/*")), DATA / "released_1_1/board.json"]
+
+
+def released(part):
+    return [(version, name) for version, record in RELEASED.items() for name in record[part]]
 
 
 def holds(saved, written):
@@ -28,9 +34,9 @@ def holds(saved, written):
     return saved == written
 
 
-@pytest.mark.parametrize("name", RELEASED["names"])
-def test_a_released_name_takes_its_arguments(name):
-    old, new = RELEASED["names"][name], PRESENT["names"][name]
+@pytest.mark.parametrize(("version", "name"), released("names"))
+def test_a_released_name_takes_its_arguments(version, name):
+    old, new = RELEASED[version]["names"][name], PRESENT["names"][name]
     assert set(old.get("members", ())) <= set(new.get("members", ()))
     positional = [argument[0] for argument in old["arguments"] if argument[1].startswith("POSITIONAL")]
     assert [argument[0] for argument in new["arguments"][: len(positional)]] == positional
@@ -43,10 +49,10 @@ def test_a_released_name_takes_its_arguments(name):
     assert [name for name, (kind, *default) in present.items() if not default and not kind.startswith("VAR")] == []
 
 
-@pytest.mark.parametrize("command", RELEASED["commands"])
-def test_a_released_subcommand_takes_its_flags(command):
+@pytest.mark.parametrize(("version", "command"), released("commands"))
+def test_a_released_subcommand_takes_its_flags(version, command):
     present = dict(PRESENT["commands"][command])
-    for flag, old in RELEASED["commands"][command].items():
+    for flag, old in RELEASED[version]["commands"][command].items():
         new = present.pop(flag)
         assert new["nargs"] == old["nargs"], flag
         assert not new["choices"] or set(old["choices"]) <= set(new["choices"]), flag
@@ -55,7 +61,7 @@ def test_a_released_subcommand_takes_its_flags(command):
 
 
 def test_the_released_gallery_is_still_there():
-    assert set(RELEASED["gallery"]) <= set(wb.gallery.names())
+    assert {name for _, name in released("gallery")} <= set(wb.gallery.names())
 
 
 @pytest.mark.parametrize("path", PROJECTS, ids=lambda path: path.stem)
@@ -71,6 +77,13 @@ def test_a_released_result_opens_whole_and_matches_a_fresh_solve():
     fresh = wb.solve(wb.design_of(saved), wb.source_of(saved), M=saved.M, radius=saved.radius)
     xr.testing.assert_allclose(saved, fresh, rtol=1e-9)
     assert wb.power(saved).radiated.item() == pytest.approx(wb.power(fresh).radiated.item(), rel=1e-9)
+
+
+def test_a_released_result_of_a_fed_board_opens_whole():
+    saved, project = wb.load_result(DATA / "released_1_1/board.nc"), wb.load(DATA / "released_1_1/board.json")
+    assert (wb.design_of(saved), wb.source_of(saved), saved.sheet_model) == (project.design, wb.Port(1), "copper")
+    fresh = wb.solve(project.design, wb.Port(1))
+    assert wb.power(saved).returned.values == pytest.approx(wb.power(fresh).returned.values, abs=saved.error)
 
 
 def test_a_released_tuning_opens_whole(tmp_path):
