@@ -15,7 +15,14 @@ from workbench.model.design import as_design
 from workbench.model.printed import MAX_PRINTED_CELLS
 from workbench.model.reshaping import smoothed
 from workbench.realization.patches import Patches, PatchLaw
-from workbench.realization.substrate import RO4003C, Substrate, as_substrate, wavelength_mm, with_substrate
+from workbench.realization.substrate import (
+    RO4003C,
+    Substrate,
+    as_substrate,
+    height_limit_mm,
+    wavelength_mm,
+    with_substrate,
+)
 
 # The longest period, in wavelengths: at the design's frequency, and at the top of any band. A longer one reaches
 # higher susceptances, but its patches come nearer resonance and its fringing fields nearer the next ring.
@@ -123,7 +130,8 @@ class Process:
 
     def _usual_height(self, design: Design, row_mm: float) -> float:
         """One row; or half a row or less, if that would be half a wavelength in the laminate."""
-        limit = wavelength_mm(design) / 2 / (abs(self.substrate.medium.index) if self.substrate else 1)
+        laminate = self.substrate.medium if self.substrate else Medium()
+        limit = height_limit_mm(Design(media=[laminate], frequency=design.frequency))
         return row_mm if row_mm < limit else min(row_mm / 2, _rounded_down(0.8 * limit))
 
     def _patches(self, period_mm: float) -> Patches:

@@ -88,3 +88,9 @@ def with_substrate(design: Design, substrate: Substrate = RO4003C, side: str = "
     if len(sheets) > MAX_SHEETS:
         raise DesignError(f"the substrates make {len(sheets)} interfaces, past the limit of {MAX_SHEETS}.")
     return design.replace(sheets=sheets, media=media)
+
+
+def height_limit_mm(design: Design) -> float:
+    """Half a wavelength in the densest layer, in mm. No wave crosses a metal, however large its index."""
+    indices = [medium.index for medium in design.media if isinstance(medium, Medium)]
+    return wavelength_mm(design) / 2 / max((abs(n.real) for n in indices if abs(n.imag) < abs(n.real) / 2), default=1)

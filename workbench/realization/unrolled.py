@@ -8,7 +8,7 @@ import xarray as xr
 
 from workbench.engine.copper import check_solvable
 from workbench.engine.dataset import labels
-from workbench.model import ETA0, PEC, Design, DesignError, Medium, PrintedRing, Sheet, SteppedProfile, checks
+from workbench.model import ETA0, PEC, Design, DesignError, PrintedRing, Sheet, SteppedProfile, checks
 from workbench.model.boards import sheet_numbers
 from workbench.model.design import as_design
 from workbench.model.fast_ring import FastRing
@@ -20,7 +20,7 @@ from workbench.realization.printed_rings import fitting_height, rows_in, unroll_
 from workbench.realization.reports import layout_summary
 from workbench.realization.rings import Ring, plan_ring
 from workbench.realization.shapes import CellFrame
-from workbench.realization.substrate import wavelength_mm
+from workbench.realization.substrate import height_limit_mm, wavelength_mm
 
 MAX_UNIT_CELLS = 500_000
 MAX_TABLES = 100
@@ -73,7 +73,7 @@ def layout(
     slack, tables = checks.non_negative("slack", slack), _checked_tables(table, design)
     if (rows is not None or tables) and not patterned_sheets(design):
         raise DesignError(f"the design is printed, so its cells are fixed: leave out {'table' if tables else 'rows'}.")
-    limit = _height_limit(design)
+    limit = height_limit_mm(design)
     if height_mm is None:
         height = design.height_mm or fitting_height(design, limit) or float(f"{0.8 * limit:.2g}")
     else:
@@ -113,12 +113,6 @@ def _with_cells(design: Design) -> Design:
         if isinstance(sheet.ring, FastRing):
             design = design.with_sheet(index, electric=sheet.ring.copper)
     return to_cells(design)
-
-
-def _height_limit(design: Design) -> float:
-    """Half a wavelength in the densest layer, in mm. No wave crosses a metal, however large its index."""
-    indices = [medium.index for medium in design.media if isinstance(medium, Medium)]
-    return wavelength_mm(design) / 2 / max((abs(n.real) for n in indices if abs(n.imag) < abs(n.real) / 2), default=1)
 
 
 def _checked_tables(table: CellTable | Sequence[CellTable], design: Design) -> tuple[CellTable, ...]:

@@ -14,6 +14,7 @@ from workbench.io.project import Project
 from workbench.io.results import save_result
 from workbench.model import Design, DesignError
 from workbench.plotting.figure import VIEW_OPTIONS, save_figure
+from workbench.realization.cells import printed_sheets
 from workbench.support.atomic import PathLike
 
 
@@ -64,7 +65,7 @@ def port_sweep_defaults(project: Project) -> dict[str, Any]:
 
 
 def _is_network(design: Design) -> bool:
-    return bool(design.sheets) and all(sheet.ring is None for sheet in design.sheets)
+    return bool(design.sheets) and not printed_sheets(design)
 
 
 def _has_feeds(design: Design) -> bool:

@@ -15,6 +15,7 @@ from workbench.model import Design, DesignError, LineSource, checks
 from workbench.model.design import as_design
 from workbench.model.limits import MAX_FREQUENCIES, MAX_RADIUS
 from workbench.model.units import C0
+from workbench.realization.cells import printed_sheets
 from workbench.support.atomic import PathLike, write_atomically
 
 # This order has 602 ports, and a file of over 20 MB.
@@ -29,7 +30,7 @@ def highest_port_order(design: Design, M: int | None = None) -> int:
     """
     if not as_design(design).sheets:
         raise DesignError("the design has no sheets, so it has no ports: add one.")
-    if printed := [index for index, sheet in enumerate(design.sheets) if sheet.ring]:
+    if printed := printed_sheets(design):
         raise DesignError(
             f"sheets[{printed[0]}] is printed copper, and the S matrix between modes is of ideal sheets: export the "
             "ports of its feeds instead."
