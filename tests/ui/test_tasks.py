@@ -92,8 +92,7 @@ def test_a_table_without_units_asks_and_then_reads(small):
     assert small.state.message.level == "error"  # the last file's units are not assumed
 
 
-# Of the slow printed devices, coax-converter has all that a script must hold: copper, a feed, a band and a process.
-@pytest.mark.parametrize("name", sorted({*wb.gallery.names()} - {"printed-converter", "wideband-converter"}))
+@pytest.mark.parametrize("name", wb.gallery.names())
 def test_the_copied_python_reproduces_the_state(bench, name, tmp_path):
     bench.project = wb.gallery.load(name).replace(name="'''\"\n\\ raise SystemExit")
     bench.M = 40
